@@ -1,0 +1,1 @@
+//! The expression language of dstab: parsing with spans, and exact expansion.

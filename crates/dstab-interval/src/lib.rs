@@ -1,0 +1,1 @@
+//! Robust stability of polynomial families: intervals, polytopes, norm balls and nonlinear dependence.

@@ -1,0 +1,1 @@
+//! Paves a design space into proved cells, cut along planes.

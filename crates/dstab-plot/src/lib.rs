@@ -1,0 +1,1 @@
+//! Stability maps, value sets and roots as SVG and PNG pictures.

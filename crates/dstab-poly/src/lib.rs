@@ -1,0 +1,23 @@
+//! Exact polynomials in one and many variables.
+//!
+//! Coefficients are listed from the constant term up: `[2, 3, 1]` is `s^2 + 3 s + 2`.
+//!
+//! ```
+//! use dstab_arith::Rational;
+//! use dstab_poly::Poly;
+//!
+//! let p = Poly::new([2, 3, 1].map(Rational::from));
+//! assert!(p.is_hurwitz());
+//! ```
+
+mod hurwitz;
+mod monomial;
+mod multi;
+mod ring;
+mod univariate;
+
+pub use hurwitz::{ExpansionError, hurwitz_minors};
+pub use monomial::Monomial;
+pub use multi::MultiPoly;
+pub use ring::Ring;
+pub use univariate::Poly;

@@ -1,0 +1,177 @@
+//! Sparse polynomials in many variables.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::ops::{AddAssign, SubAssign};
+
+use num_traits::Zero;
+
+use crate::ring::polynomial_operators;
+use crate::{Monomial, Poly, Ring};
+
+/// A polynomial in the variables `x0, x1, ...`. It stores no zero term.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct MultiPoly<C> {
+    terms: BTreeMap<Monomial, C>,
+}
+
+impl<C: Ring> MultiPoly<C> {
+    /// A constant.
+    pub fn constant(value: C) -> Self {
+        Self::from_iter([(Monomial::default(), value)])
+    }
+
+    /// The variable with this number.
+    pub fn variable(index: usize) -> Self {
+        Self::from_iter([(Monomial::power_of(index, 1), C::one())])
+    }
+
+    /// The nonzero terms, in a fixed order.
+    pub fn terms(&self) -> impl ExactSizeIterator<Item = (&Monomial, &C)> + Clone {
+        self.terms.iter()
+    }
+
+    /// The number of nonzero terms.
+    pub fn term_count(&self) -> usize {
+        self.terms.len()
+    }
+
+    /// The value, if no variable appears.
+    pub fn as_constant(&self) -> Option<C> {
+        match self.terms.last_key_value() {
+            None => Some(C::zero()),
+            Some((monomial, value)) => (monomial.degree() == 0).then(|| value.clone()),
+        }
+    }
+
+    /// The highest power of `variable`.
+    pub fn degree_in(&self, variable: usize) -> usize {
+        self.terms.keys().map(|monomial| monomial.exponent(variable)).max().unwrap_or(0)
+    }
+
+    /// The highest degree of a term.
+    pub fn total_degree(&self) -> usize {
+        self.terms.keys().map(Monomial::degree).max().unwrap_or(0)
+    }
+
+    /// The variables that appear, in rising order.
+    pub fn variables(&self) -> Vec<usize> {
+        let mut all: Vec<_> = self.terms.keys().flat_map(|m| m.powers().map(|p| p.0)).collect();
+        all.sort_unstable();
+        all.dedup();
+        all
+    }
+
+    /// Adds one term.
+    pub fn add_term(&mut self, monomial: Monomial, coefficient: C) {
+        match self.terms.entry(monomial) {
+            Entry::Vacant(_) if coefficient.is_zero() => {}
+            Entry::Vacant(place) => drop(place.insert(coefficient)),
+            Entry::Occupied(mut place) => {
+                *place.get_mut() += &coefficient;
+                if place.get().is_zero() {
+                    place.remove();
+                }
+            }
+        }
+    }
+
+    /// Applies `function` to each coefficient.
+    pub fn map<D: Ring>(&self, mut function: impl FnMut(&C) -> D) -> MultiPoly<D> {
+        let terms = self.terms().map(|(monomial, c)| (monomial.clone(), function(c)));
+        MultiPoly { terms: terms.filter(|term| !term.1.is_zero()).collect() }
+    }
+
+    /// The product with a constant.
+    #[must_use]
+    pub fn scaled(&self, factor: &C) -> Self {
+        self.map(|c| c.times(factor))
+    }
+
+    /// The same polynomial as one in `variable`, whose coefficients hold the other variables.
+    pub fn in_powers_of(&self, variable: usize) -> Poly<Self> {
+        let mut coefficients = vec![Self::zero(); self.degree_in(variable) + 1];
+        for (monomial, c) in self.terms() {
+            coefficients[monomial.exponent(variable)]
+                .add_term(monomial.with_exponent(variable, 0), c.clone());
+        }
+        Poly::new(coefficients)
+    }
+
+    /// Replaces `variable` by a polynomial.
+    #[must_use]
+    pub fn substitute(&self, variable: usize, replacement: &Self) -> Self {
+        self.in_powers_of(variable).at(replacement)
+    }
+
+    /// Replaces each variable for which `value_of` gives a value.
+    #[must_use]
+    pub fn pinned(&self, value_of: impl Fn(usize) -> Option<C>) -> Self {
+        let pin = |(monomial, c): (&Monomial, &C)| {
+            let (mut kept, mut c) = (Monomial::default(), c.clone());
+            for (variable, exponent) in monomial.powers() {
+                match value_of(variable) {
+                    Some(value) => c = c.times(&value.power(exponent)),
+                    None => kept = kept.times(&Monomial::power_of(variable, exponent)),
+                }
+            }
+            (kept, c)
+        };
+        self.terms().map(pin).collect()
+    }
+
+    /// The value at `point`; `None` if that leaves out a variable that matters.
+    pub fn at(&self, point: &[C]) -> Option<C> {
+        self.pinned(|variable| point.get(variable).cloned()).as_constant()
+    }
+
+    /// Gives each variable a new number.
+    #[must_use]
+    pub fn renumbered(&self, number_of: impl Fn(usize) -> usize) -> Self {
+        let rename = |monomial: &Monomial| {
+            let powers = monomial.powers().map(|(v, e)| Monomial::power_of(number_of(v), e));
+            powers.fold(Monomial::default(), |product, power| product.times(&power))
+        };
+        self.terms().map(|(monomial, c)| (rename(monomial), c.clone())).collect()
+    }
+}
+
+impl<C: Ring> FromIterator<(Monomial, C)> for MultiPoly<C> {
+    fn from_iter<I: IntoIterator<Item = (Monomial, C)>>(terms: I) -> Self {
+        let mut sum = Self::zero();
+        terms.into_iter().for_each(|(monomial, c)| sum.add_term(monomial, c));
+        sum
+    }
+}
+
+impl<C: Ring> Zero for MultiPoly<C> {
+    fn zero() -> Self {
+        Self { terms: BTreeMap::new() }
+    }
+    fn is_zero(&self) -> bool {
+        self.terms.is_empty()
+    }
+}
+
+impl<C: Ring> AddAssign<&Self> for MultiPoly<C> {
+    fn add_assign(&mut self, other: &Self) {
+        other.terms().for_each(|(monomial, c)| self.add_term(monomial.clone(), c.clone()));
+    }
+}
+
+impl<C: Ring> SubAssign<&Self> for MultiPoly<C> {
+    fn sub_assign(&mut self, other: &Self) {
+        other.terms().for_each(|(monomial, c)| self.add_term(monomial.clone(), -c.clone()));
+    }
+}
+
+impl<C: Ring> Ring for MultiPoly<C> {
+    fn times(&self, other: &Self) -> Self {
+        let products = self.terms().flat_map(|(monomial, c)| {
+            other.terms().map(move |(m, d)| (monomial.times(m), c.times(d)))
+        });
+        products.collect()
+    }
+}
+
+polynomial_operators!(MultiPoly);

@@ -1,0 +1,1 @@
+//! The dstab problem file, read and validated.

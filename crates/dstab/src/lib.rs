@@ -1,0 +1,1 @@
+//! Proved robust D-stability: verdicts, margins and gain maps for uncertain systems.

@@ -1,1 +1,42 @@
 //! The dstab problem file, read and validated.
+//!
+//! ```
+//! use dstab_problem::{Problem, Role};
+//!
+//! let problem = Problem::parse(
+//!     r#"
+//!     [system]
+//!     plant = "1/(T*s + 1)"
+//!     controller = "k/s"
+//!
+//!     [design]
+//!     k = [0, 10]
+//!
+//!     [uncertain]
+//!     T = "4 ± 10%"
+//!     "#,
+//! )?;
+//! assert_eq!(problem.characteristic().to_string(), "T s^2 + s + k");
+//! assert_eq!(problem.parameters()[1].role(), Role::Uncertain);
+//! assert_eq!(problem.parameters()[1].lo().to_string(), "3.6");
+//! # Ok::<(), dstab_problem::ProblemError>(())
+//! ```
+
+mod assemble;
+mod ball;
+mod declare;
+mod document;
+mod error;
+mod overrides;
+mod problem;
+mod range;
+mod source;
+mod system;
+mod text;
+
+pub use error::{ProblemError, Warning};
+pub use overrides::Overrides;
+pub use problem::{Ball, BallMember, Parameter, Pinned, Problem, Role};
+pub use source::Source;
+
+type Result<T> = std::result::Result<T, ProblemError>;

@@ -1,0 +1,254 @@
+//! Real functions of numbered parameters.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::sync::Arc;
+
+use dstab_arith::{Arithmetic, Interval, Number, Rational};
+
+use crate::syntax::{Function, Operand};
+use crate::{ExprError, Span, limits};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Shape {
+    Rational(Rational),
+    Pi,
+    Parameter(usize),
+    Sum(Vec<Operand<Formula>>),
+    Product(Vec<Operand<Formula>>),
+    IntegerPower(Formula, i32),
+    /// The base must not be negative.
+    RealPower(Formula, Formula),
+    Call(Function, Formula),
+}
+
+impl Shape {
+    pub(crate) fn children(&self) -> impl Iterator<Item = &Formula> {
+        let (many, few): (&[_], _) = match self {
+            Self::Rational(_) | Self::Pi | Self::Parameter(_) => (&[], [None, None]),
+            Self::Sum(all) | Self::Product(all) => (all, [None, None]),
+            Self::IntegerPower(x, _) | Self::Call(_, x) => (&[], [Some(x), None]),
+            Self::RealPower(x, y) => (&[], [Some(x), Some(y)]),
+        };
+        many.iter().map(|operand| &operand.value).chain(few.into_iter().flatten())
+    }
+}
+
+#[derive(Debug)]
+struct Inner {
+    shape: Shape,
+    size: usize,
+    depth: usize,
+    constant: bool,
+    /// Of a rational, so that evaluation does no long division.
+    enclosure: Interval,
+}
+
+/// A real function of numbered real parameters. Clones share their data, and equality is
+/// structural. Parts that are provably rational are folded as it is built.
+#[derive(Clone, Debug)]
+pub struct Formula(Arc<Inner>);
+
+impl Formula {
+    pub(crate) fn new(shape: Shape) -> Self {
+        let shape = shape.folded().map_or(shape, Shape::Rational);
+        let (mut size, mut depth) = (1_usize, 0);
+        let mut constant = !matches!(shape, Shape::Parameter(_));
+        for child in shape.children() {
+            size = size.saturating_add(child.0.size);
+            depth = depth.max(child.0.depth + 1);
+            constant &= child.0.constant;
+        }
+        let enclosure = match &shape {
+            Shape::Rational(value) => Interval::enclosing(value),
+            _ => Interval::UNKNOWN,
+        };
+        Self(Arc::new(Inner { shape, size, depth, constant, enclosure }))
+    }
+
+    pub(crate) fn shape(&self) -> &Shape {
+        &self.0.shape
+    }
+
+    /// The parameter with this number.
+    pub fn parameter(index: usize) -> Self {
+        Self::new(Shape::Parameter(index))
+    }
+
+    /// A power. Unless the exponent is a constant integer, the base must not be negative.
+    #[must_use]
+    pub fn pow(&self, exponent: &Self) -> Self {
+        let integer = exponent.as_rational().and_then(crate::fold::small_integer);
+        Self::new(match integer {
+            Some(n) => Shape::IntegerPower(self.clone(), n),
+            None => Shape::RealPower(self.clone(), exponent.clone()),
+        })
+    }
+
+    pub(crate) fn call(&self, function: Function) -> Self {
+        Self::new(Shape::Call(function, self.clone()))
+    }
+
+    /// The value, if the formula is a rational constant.
+    pub fn as_rational(&self) -> Option<&Rational> {
+        if let Shape::Rational(value) = self.shape() { Some(value) } else { None }
+    }
+
+    /// Whether no parameter appears.
+    pub fn is_constant(&self) -> bool {
+        self.0.constant
+    }
+
+    /// The value, if no parameter appears and it is proved to be defined.
+    pub fn number(&self) -> Option<Number> {
+        match self.as_rational() {
+            Some(value) => Some(value.clone().into()),
+            None => Number::enclosed(self.eval(&[])),
+        }
+    }
+
+    /// The value in any arithmetic. A parameter that `values` leaves out is unknown.
+    pub fn eval<T: Arithmetic>(&self, values: &[T]) -> T {
+        let point = |x| T::constant(Interval::point(x));
+        let chain = |all: &[Operand<Self>], unit, join: fn(T, T) -> T, invert: fn(T, T) -> T| {
+            let step = |total: Option<T>, operand: &Operand<Self>| {
+                let value = operand.value.eval(values);
+                Some(match (total, operand.inverted) {
+                    (None, false) => value,
+                    (Some(total), false) => join(total, value),
+                    (total, true) => invert(total.unwrap_or_else(|| point(unit)), value),
+                })
+            };
+            all.iter().fold(None, step).unwrap_or_else(|| point(unit))
+        };
+        match self.shape() {
+            Shape::Rational(_) => T::constant(self.0.enclosure),
+            Shape::Pi => T::constant(Interval::PI),
+            Shape::Parameter(index) => {
+                values.get(*index).cloned().unwrap_or_else(|| T::constant(Interval::UNKNOWN))
+            }
+            Shape::Sum(all) => chain(all, 0.0, T::add, T::sub),
+            Shape::Product(all) => chain(all, 1.0, T::mul, T::div),
+            Shape::IntegerPower(base, exponent) => base.eval(values).powi(*exponent),
+            Shape::RealPower(base, exponent) => base.eval(values).pow(exponent.eval(values)),
+            Shape::Call(function, argument) => {
+                let x = argument.eval(values);
+                match function {
+                    Function::Sqrt => x.sqrt(),
+                    Function::Exp => x.exp(),
+                    Function::Ln => x.ln(),
+                    Function::Sin => x.sin(),
+                    Function::Cos => x.cos(),
+                    Function::Tan => x.tan(),
+                }
+            }
+        }
+    }
+
+    /// The value at a rational point, when it is provably rational, as `sqrt(4)` is.
+    pub fn exact(&self, values: &[Rational]) -> Option<Rational> {
+        self.pinned(&|index| values.get(index).cloned()).as_rational().cloned()
+    }
+
+    /// The parameters that appear, in rising order.
+    pub fn parameters(&self) -> Vec<usize> {
+        let (mut found, mut pending) = (Vec::new(), vec![self]);
+        while let Some(formula) = pending.pop() {
+            match formula.shape() {
+                Shape::Parameter(index) => found.push(*index),
+                shape => pending.extend(shape.children().filter(|child| !child.is_constant())),
+            }
+        }
+        found.sort_unstable();
+        found.dedup();
+        found
+    }
+
+    pub(crate) fn pinned(&self, value_of: &dyn Fn(usize) -> Option<Rational>) -> Self {
+        let pin = |x: &Self| x.pinned(value_of);
+        let each = |all: &[Operand<Self>]| {
+            all.iter().map(|operand| Operand::new(operand.inverted, pin(&operand.value))).collect()
+        };
+        Self::new(match self.shape() {
+            Shape::Parameter(index) => return value_of(*index).map_or(self.clone(), Self::from),
+            Shape::Rational(_) | Shape::Pi => return self.clone(),
+            _ if self.is_constant() => return self.clone(),
+            Shape::Sum(all) => Shape::Sum(each(all)),
+            Shape::Product(all) => Shape::Product(each(all)),
+            Shape::IntegerPower(base, exponent) => Shape::IntegerPower(pin(base), *exponent),
+            Shape::RealPower(base, exponent) => Shape::RealPower(pin(base), pin(exponent)),
+            Shape::Call(function, argument) => Shape::Call(*function, pin(argument)),
+        })
+    }
+
+    /// Refuses a formula beyond the limits, and a constant that is not proved to be defined.
+    pub(crate) fn checked(self, span: &Span) -> crate::Result<Self> {
+        if self.0.size > limits::FORMULA_SIZE || self.0.depth > 4 * limits::NESTING {
+            return Err(ExprError::new("this formula is too long or too deeply nested", span));
+        }
+        if !self.is_constant() || self.number().is_some() {
+            return Ok(self);
+        }
+        let sign = |x: &Self| x.number().map(|n| n.hi().cmp(&Rational::ZERO));
+        let (negative, zero) = (Some(std::cmp::Ordering::Less), Some(std::cmp::Ordering::Equal));
+        let message = match self.shape() {
+            Shape::Call(Function::Sqrt, x) | Shape::RealPower(x, _) if sign(x) == negative => {
+                "a root or fractional power of a negative number is not real"
+            }
+            Shape::Call(Function::Ln, x) if sign(x) <= zero => "`ln` needs a positive argument",
+            Shape::Product(all) if all.iter().any(|x| x.inverted && sign(&x.value) == zero) => {
+                "division by zero"
+            }
+            _ => "this value is undefined, or too large to compute with",
+        };
+        Err(ExprError::new(message, span))
+    }
+}
+
+impl PartialEq for Formula {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0) || self.shape() == other.shape()
+    }
+}
+
+impl Eq for Formula {}
+
+impl std::hash::Hash for Formula {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.shape().hash(state);
+    }
+}
+
+impl From<Rational> for Formula {
+    fn from(value: Rational) -> Self {
+        Self::new(Shape::Rational(value))
+    }
+}
+
+impl From<i32> for Formula {
+    fn from(value: i32) -> Self {
+        Rational::from(value).into()
+    }
+}
+
+impl Neg for &Formula {
+    type Output = Formula;
+    fn neg(self) -> Formula {
+        Formula::new(Shape::Sum(vec![Operand::new(true, self.clone())]))
+    }
+}
+
+macro_rules! operator {
+    ($operator:ident, $method:ident, $shape:ident, $inverted:literal) => {
+        impl $operator for &Formula {
+            type Output = Formula;
+            fn $method(self, other: Self) -> Formula {
+                let first = Operand::new(false, self.clone());
+                Formula::new(Shape::$shape(vec![first, Operand::new($inverted, other.clone())]))
+            }
+        }
+    };
+}
+operator!(Add, add, Sum, false);
+operator!(Sub, sub, Sum, true);
+operator!(Mul, mul, Product, false);
+operator!(Div, div, Product, true);

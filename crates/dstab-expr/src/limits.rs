@@ -1,0 +1,22 @@
+//! The sizes beyond which an expression is refused.
+
+/// Bytes of text.
+pub const TEXT_BYTES: usize = 4 << 20;
+/// Characters in a name.
+pub const NAME_LENGTH: usize = 100;
+/// Levels of brackets, calls and powers.
+pub const NESTING: usize = 128;
+/// Uncertain numbers `[lo, hi]` in one expression.
+pub const INTERVALS: usize = 5000;
+/// The power of `s`, and the degree of a term in the parameters.
+pub const DEGREE: usize = 2000;
+/// The size of an integer exponent.
+pub const EXPONENT: usize = 10_000;
+/// Bits in a computed number, numerator and denominator together.
+pub const NUMBER_BITS: usize = 100_000;
+/// Terms in an expanded product.
+pub const TERMS: usize = 200_000;
+/// Products of two terms in one expansion. Products of long numbers count as several.
+pub const PRODUCTS: usize = 4_000_000;
+/// Operations in a [`Formula`](crate::Formula), with the constants that it names written out.
+pub const FORMULA_SIZE: usize = 100_000;

@@ -1,0 +1,243 @@
+//! The normal form: a sum of terms `coefficient · s^order · exp(-delay · s)`.
+
+use std::collections::{BTreeMap, HashMap};
+
+use dstab_arith::{ComplexRational, Interval, Rational};
+use dstab_poly::MultiPoly;
+use dstab_proof::Budget;
+use num_traits::Zero;
+
+use crate::fold::small_integer;
+use crate::{ComplexPoly, Expr, ExprError, Formula, RealPoly, Scope, Span, check_name};
+
+/// One term, `coefficient · s^order · exp(-delay · s)`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Term {
+    pub(crate) coefficient: ComplexPoly,
+    pub(crate) order: RealPoly,
+    pub(crate) delay: RealPoly,
+}
+
+impl Term {
+    /// The coefficient, which is not identically zero.
+    pub fn coefficient(&self) -> &MultiPoly<ComplexRational> {
+        &self.coefficient
+    }
+
+    /// The power of `s`. One that holds a parameter may be negative for some values.
+    pub fn order(&self) -> &MultiPoly<Rational> {
+        &self.order
+    }
+
+    /// The dead time. It is negative for an advance such as `exp(s)`.
+    pub fn delay(&self) -> &MultiPoly<Rational> {
+        &self.delay
+    }
+}
+
+/// A divisor that was cleared. The expression is undefined where it vanishes.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Denominator {
+    pub(crate) value: ComplexPoly,
+    pub(crate) text: String,
+    pub(crate) span: Span,
+}
+
+impl Denominator {
+    /// The part of the divisor that is free of `s`.
+    pub fn value(&self) -> &MultiPoly<ComplexRational> {
+        &self.value
+    }
+
+    /// The divisor as it was typed.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+}
+
+/// A sum of [`Term`]s. In its polynomials, the variables `0..n` are the real parameters, and
+/// variable `n + k` stands for `atoms()[k]`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct QuasiPolynomial {
+    pub(crate) variable: char,
+    pub(crate) names: Vec<String>,
+    pub(crate) labels: Vec<String>,
+    pub(crate) atoms: Vec<Formula>,
+    pub(crate) terms: Vec<Term>,
+    pub(crate) denominators: Vec<Denominator>,
+}
+
+impl QuasiPolynomial {
+    /// Expands `text` in the named parameters. Each `[lo, hi]` adds a parameter after them.
+    pub fn parse(text: &str, parameter_names: &[&str]) -> Result<Self, ExprError> {
+        let (expr, budget, mut scope) = (Expr::parse(text)?, Budget::default(), Scope::default());
+        for name in parameter_names {
+            check_name(name).map_err(|error| ExprError::new(error.message(), &(0..0)))?;
+            if scope.bindings.contains_key(*name) {
+                return Err(ExprError::new(format!("`{name}` is declared twice"), &(0..0)));
+            }
+            scope.add_parameter(name, Interval::UNKNOWN);
+        }
+        for (name, span, [lo, hi]) in expr.intervals() {
+            let (lo, hi) = (scope.constant(lo, &budget)?, scope.constant(hi, &budget)?);
+            let ends = lo.as_real().zip(hi.as_real()).filter(|(lo, hi)| lo.lo() <= hi.hi());
+            let refusal = || ExprError::new("the ends must be real, with the lower first", &span);
+            let range = ends.map(|(a, b)| a.enclosure().hull(b.enclosure())).ok_or_else(refusal)?;
+            scope.add_labelled_parameter(&name, &format!("[{lo}, {hi}]"), range);
+        }
+        scope.characteristic(&expr, &budget)
+    }
+
+    /// A polynomial in `s`, from the constant term up, with parameters named `q1`, `q2`, ...
+    /// The count is raised if the coefficients hold more variables.
+    pub fn from_coefficients(
+        ascending: Vec<MultiPoly<ComplexRational>>,
+        parameter_count: usize,
+    ) -> Self {
+        let used = ascending.iter().flat_map(MultiPoly::variables).map(|variable| variable + 1);
+        let count = used.fold(parameter_count, usize::max);
+        let names: Vec<_> = (1..=count).map(|number| format!("q{number}")).collect();
+        let term = |(power, coefficient): (usize, _)| Term {
+            coefficient,
+            order: RealPoly::constant(power.into()),
+            delay: RealPoly::zero(),
+        };
+        let terms = ascending.into_iter().enumerate().map(term).collect();
+        let labels = names.clone();
+        Self { variable: 's', names, labels, atoms: vec![], terms, denominators: vec![] }.tidied()
+    }
+
+    /// `'s'` or `'z'`.
+    pub fn variable(&self) -> char {
+        self.variable
+    }
+
+    /// The number of real parameters.
+    pub fn parameter_count(&self) -> usize {
+        self.names.len()
+    }
+
+    /// The name of each real parameter.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The distinct parts that are not polynomial in the parameters, such as `sqrt(u)` or `pi`.
+    pub fn atoms(&self) -> &[Formula] {
+        &self.atoms
+    }
+
+    /// The terms, no two with the same order and delay. The zero function has none.
+    pub fn terms(&self) -> &[Term] {
+        &self.terms
+    }
+
+    /// The cleared divisors that hold a parameter or an atom.
+    pub fn denominators(&self) -> &[Denominator] {
+        &self.denominators
+    }
+
+    /// The coefficients from the constant term up, if every order is a natural number and there is
+    /// no delay. They may hold atoms.
+    pub fn as_polynomial(&self) -> Option<Vec<MultiPoly<ComplexRational>>> {
+        let mut ascending = Vec::new();
+        for term in &self.terms {
+            let order = term.order.as_constant().filter(|_| term.delay.is_zero())?;
+            let power = usize::try_from(small_integer(&order)?).ok()?;
+            ascending.resize(ascending.len().max(power + 1), ComplexPoly::zero());
+            ascending[power] = term.coefficient.clone();
+        }
+        Some(ascending)
+    }
+
+    /// Substitutes the given values, and keeps the numbering of the parameters. Fails if a
+    /// denominator becomes zero, or an atom becomes a constant that is undefined.
+    pub fn pinned(&self, values: &[Option<Rational>]) -> Result<Self, ExprError> {
+        let count = self.parameter_count();
+        let given = |index: usize| values.get(index).cloned().flatten();
+        let mut result = self.clone();
+        for atom in &mut result.atoms {
+            *atom = atom.pinned(&given).checked(&(0..0)).map_err(|error| {
+                let text = atom.display(&self.labels);
+                ExprError::new(format!("`{text}` has no value here: {error}"), &(0..0))
+            })?;
+        }
+        let real = |variable: usize| match variable.checked_sub(count) {
+            None => given(variable),
+            Some(atom) => result.atoms[atom].as_rational().cloned(),
+        };
+        let complex = |variable| real(variable).map(ComplexRational::from);
+        for term in &mut result.terms {
+            term.coefficient = term.coefficient.pinned(complex);
+            (term.order, term.delay) = (term.order.pinned(real), term.delay.pinned(real));
+        }
+        for divisor in &mut result.denominators {
+            divisor.value = divisor.value.pinned(complex);
+        }
+        // Atoms that have become equal may cancel.
+        let mut first = HashMap::new();
+        let atoms = result.atoms.iter().enumerate();
+        let same: Vec<_> = atoms.map(|(k, atom)| count + *first.entry(atom).or_insert(k)).collect();
+        result.renumber(|v| v.checked_sub(count).map_or(v, |atom| same[atom]));
+        if let Some(divisor) = result.denominators.iter().find(|divisor| divisor.value.is_zero()) {
+            let message = format!("division by zero: `{}` vanishes", divisor.text);
+            return Err(ExprError::new(message, &divisor.span));
+        }
+        Ok(result.tidied())
+    }
+
+    /// Substitutes `values` for the last parameters, and removes those. Fails as
+    /// [`pinned`](Self::pinned) does.
+    pub fn with_last_pinned(&self, values: &[Rational]) -> Result<Self, ExprError> {
+        let count = self.parameter_count();
+        let kept = count.saturating_sub(values.len());
+        let all = std::iter::repeat_n(None, kept).chain(values.iter().cloned().map(Some));
+        let mut result = self.pinned(&all.collect::<Vec<_>>())?;
+        result.renumber(|v| v.checked_sub(count).map_or(v, |atom| kept + atom));
+        result.names.truncate(kept);
+        result.labels.truncate(kept);
+        Ok(result.tidied())
+    }
+
+    fn renumber(&mut self, number_of: impl Fn(usize) -> usize + Copy) {
+        if self.atoms.is_empty() {
+            return;
+        }
+        for term in &mut self.terms {
+            term.coefficient = term.coefficient.renumbered(number_of);
+            term.order = term.order.renumbered(number_of);
+            term.delay = term.delay.renumbered(number_of);
+        }
+        for divisor in &mut self.denominators {
+            divisor.value = divisor.value.renumbered(number_of);
+        }
+    }
+
+    /// Merges like terms, and drops zero terms, constant denominators and unused atoms.
+    pub(crate) fn tidied(mut self) -> Self {
+        let mut merged = BTreeMap::new();
+        for Term { coefficient, order, delay } in std::mem::take(&mut self.terms) {
+            let sum = merged.entry((delay, order));
+            sum.and_modify(|sum| *sum += &coefficient).or_insert(coefficient);
+        }
+        let nonzero = merged.into_iter().filter(|term| !term.1.is_zero());
+        self.terms = nonzero
+            .map(|((delay, order), coefficient)| Term { coefficient, order, delay })
+            .collect();
+        self.denominators.retain(|divisor| divisor.value.as_constant().is_none());
+        if self.atoms.is_empty() {
+            return self;
+        }
+        let count = self.parameter_count();
+        let of_term =
+            |t: &Term| [t.coefficient.variables(), t.order.variables(), t.delay.variables()];
+        let of_divisors = self.denominators.iter().map(|divisor| divisor.value.variables());
+        let all = self.terms.iter().flat_map(of_term).chain(of_divisors).flatten();
+        let mut used: Vec<_> = all.filter(|variable| *variable >= count).collect();
+        used.sort_unstable();
+        used.dedup();
+        self.renumber(|v| used.binary_search(&v).map_or(v, |place| count + place));
+        self.atoms = used.iter().map(|variable| self.atoms[variable - count].clone()).collect();
+        self
+    }
+}

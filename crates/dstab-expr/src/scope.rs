@@ -1,0 +1,136 @@
+//! The meaning of names.
+
+use std::collections::BTreeMap;
+
+use dstab_arith::Interval;
+use dstab_proof::Budget;
+
+use crate::expand::Expander;
+use crate::lexer::{continues_name, starts_name};
+use crate::syntax::Function;
+use crate::{Constant, Expr, ExprError, QuasiPolynomial, Span, closest, limits};
+
+const BUILT_IN: [&str; 5] = ["s", "z", "j", "pi", "π"];
+
+/// Checks that `name` may be declared. `e` and `i` may, and then lose their usual meaning.
+pub fn check_name(name: &str) -> Result<(), ExprError> {
+    let refuse = |message: String| Err(ExprError::new(message, &(0..name.len())));
+    let numbered = name.strip_prefix('_').is_some_and(|rest| rest.parse::<usize>().is_ok());
+    if name.chars().count() > limits::NAME_LENGTH {
+        refuse(format!("a name may have {} characters at most", limits::NAME_LENGTH))
+    } else if BUILT_IN.contains(&name) || Function::named(name).is_some() || numbered {
+        refuse(format!("the name `{name}` is reserved"))
+    } else if !name.starts_with(starts_name) || !name.chars().all(continues_name) {
+        let name = name.escape_debug();
+        refuse(format!("`{name}` is not a name: start with a letter, then letters, digits or `_`"))
+    } else {
+        Ok(())
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Binding {
+    Constant(Box<Constant>),
+    Real(usize),
+    /// The real part has this number, and the imaginary part the next.
+    Complex(usize),
+}
+
+/// Constants and parameters by name. Parameters are numbered in the order they are added, and a
+/// later meaning of a name replaces an earlier one.
+#[derive(Clone, Debug, Default)]
+pub struct Scope {
+    pub(crate) bindings: BTreeMap<String, Binding>,
+    pub(crate) names: Vec<String>,
+    pub(crate) labels: Vec<String>,
+    pub(crate) ranges: Vec<Interval>,
+}
+
+impl Scope {
+    /// Names a constant.
+    pub fn add_constant(&mut self, name: &str, value: Constant) {
+        self.bindings.insert(name.to_owned(), Binding::Constant(Box::new(value)));
+    }
+
+    /// Adds a real parameter. Its `range` may be [`Interval::UNKNOWN`]: it only tells which of two
+    /// powers such as `s^q` and `s` is the higher, when a denominator is cleared.
+    pub fn add_parameter(&mut self, name: &str, range: Interval) {
+        self.add_labelled_parameter(name, name, range);
+    }
+
+    /// Adds a real parameter that is displayed as `label`.
+    pub fn add_labelled_parameter(&mut self, name: &str, label: &str, range: Interval) {
+        self.bindings.insert(name.to_owned(), Binding::Real(self.names.len()));
+        self.push(name, label, range);
+    }
+
+    /// Adds a complex parameter as two real ones, `re(name)` and `im(name)`.
+    pub fn add_complex_parameter(&mut self, name: &str) {
+        self.bindings.insert(name.to_owned(), Binding::Complex(self.names.len()));
+        for part in [format!("re({name})"), format!("im({name})")] {
+            self.push(&part, &part, Interval::UNKNOWN);
+        }
+    }
+
+    fn push(&mut self, name: &str, label: &str, range: Interval) {
+        self.names.push(name.to_owned());
+        self.labels.push(label.to_owned());
+        self.ranges.push(range);
+    }
+
+    /// Evaluates an expression that holds neither a parameter nor `s`.
+    pub fn constant(&self, expr: &Expr, budget: &Budget) -> Result<Constant, ExprError> {
+        let varies = |name: &str| match self.bindings.get(name) {
+            Some(binding) => !matches!(binding, Binding::Constant(_)),
+            None => matches!(name, "s" | "z"),
+        };
+        if let Some((name, span)) = expr.names().into_iter().find(|found| varies(found.0)) {
+            return Err(ExprError::new(format!("expected a constant, but `{name}` varies"), &span));
+        }
+        if let Some((span, _)) = expr.intervals.first() {
+            return Err(ExprError::new("expected a constant, found an uncertain number", span));
+        }
+        Expander::new(self, expr, budget).constant()
+    }
+
+    /// Expands a characteristic function: the numerator of `expr` over a common denominator.
+    pub fn characteristic(
+        &self,
+        expr: &Expr,
+        budget: &Budget,
+    ) -> Result<QuasiPolynomial, ExprError> {
+        Expander::new(self, expr, budget).characteristic()
+    }
+
+    /// Expands `Dp Dc + Np Nc`, for unity negative feedback around `Np/Dp` and `Nc/Dc`.
+    pub fn feedback(
+        &self,
+        plant: &Expr,
+        controller: &Expr,
+        budget: &Budget,
+    ) -> Result<QuasiPolynomial, ExprError> {
+        Expander::new(self, plant, budget).feedback(controller)
+    }
+
+    pub(crate) fn unknown(&self, name: &str, span: &Span) -> ExprError {
+        let error = ExprError::new(format!("unknown name `{name}`"), span);
+        let known = |part: &str| self.bindings.contains_key(part) || BUILT_IN.contains(&part);
+        let mut halves = name.char_indices().skip(1).map(|(at, _)| name.split_at(at));
+        let candidates = self.bindings.keys().map(String::as_str).chain(BUILT_IN);
+        if let Some((a, b)) = halves.find(|(a, b)| known(a) && known(b)) {
+            error.with_help(format!("for a product, write `{a}*{b}`"))
+        } else if name == "e" {
+            error.with_help("declare it, or write `exp(1)` for Euler's number")
+        } else if name == "log" {
+            error.with_help("the natural logarithm is `ln`")
+        } else if name.starts_with(['s', 'z']) && name[1..].parse::<usize>().is_ok() {
+            error.with_help(format!("for a power, write `{}^{}`", &name[..1], &name[1..]))
+        } else if let Some(other) =
+            closest(name, candidates.chain(Function::ALL.map(Function::name)))
+        {
+            error.with_help(format!("did you mean `{other}`?"))
+        } else {
+            error
+        }
+    }
+}

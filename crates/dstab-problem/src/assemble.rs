@@ -1,0 +1,281 @@
+//! Evaluates a draft, numbers its parameters, and expands its system.
+
+use std::collections::HashSet;
+
+use dstab_arith::{Interval, Rational};
+use dstab_expr::{Constant, QuasiPolynomial, Scope};
+use dstab_proof::Budget;
+
+use crate::ball::{Member, Shape};
+use crate::declare::{Declaration, Draft, Meaning};
+use crate::error::Place;
+use crate::range::{Range, number};
+use crate::text::Evaluator;
+use crate::{Ball, BallMember, Parameter, Pinned, Problem, Result, Role, Warning};
+
+/// A declared name other than a constant.
+struct Quantity<'a> {
+    declaration: &'a Declaration,
+    domain: Domain,
+    pin: Option<Constant>,
+    /// Whether the system mentions it.
+    is_used: bool,
+}
+
+enum Domain {
+    Range(Range),
+    Member(Box<Member>),
+}
+
+impl Quantity<'_> {
+    fn member_of(&self, ball: usize) -> Option<&Member> {
+        match &self.domain {
+            Domain::Member(member) if member.ball == ball => Some(member),
+            _ => None,
+        }
+    }
+
+    fn is_free(&self) -> bool {
+        self.pin.is_none()
+            && (self.is_used || matches!(self.declaration.meaning, Meaning::Design(_)))
+    }
+}
+
+pub(crate) fn assemble(draft: Draft, budget: &Budget) -> Result<Problem> {
+    let mut used = HashSet::new();
+    for part in draft.system.parts() {
+        used.extend(part.expr.names().into_iter().map(|name| name.0.to_owned()));
+        used.extend(part.expr.intervals().map(|interval| interval.0));
+    }
+    let is_constant =
+        |x: &&Declaration| matches!(x.meaning, Meaning::Constant(_) | Meaning::Undeclared);
+    let (constants, others): (Vec<_>, Vec<_>) = draft.declarations.iter().partition(is_constant);
+    let varying = others.iter().map(|x| x.name.clone()).collect();
+    let mut evaluator =
+        Evaluator { scope: Scope::default(), used: HashSet::new(), varying, budget };
+
+    let mut pinned = define_constants(&constants, &mut evaluator)?;
+    let shapes = draft.balls.iter().map(|ball| ball.evaluate(&mut evaluator));
+    let mut shapes = shapes.collect::<Result<Vec<_>>>()?;
+    let quantities =
+        others.iter().map(|x| quantity(x, used.contains(&x.name), &shapes, &mut evaluator));
+    let mut quantities = quantities.collect::<Result<Vec<_>>>()?;
+    for (ball, shape) in shapes.iter_mut().enumerate() {
+        slice_ball(ball, shape, &mut quantities)?;
+    }
+
+    let mut layout = Layout { scope: evaluator.scope.clone(), parameters: vec![], balls: vec![] };
+    let mut last_ball = None;
+    for quantity in quantities.iter().filter(|quantity| quantity.is_free()) {
+        match &quantity.domain {
+            Domain::Range(range) => layout.add_range(quantity.declaration, range)?,
+            Domain::Member(member) => {
+                let is_first = last_ball.replace(member.ball) != Some(member.ball);
+                layout.add_member(quantity.declaration, member, &shapes[member.ball], is_first)?;
+            }
+        }
+    }
+    let fixed =
+        quantities.iter().filter_map(|x| Some((x.declaration.name.clone(), x.pin.clone()?)));
+    let fixed: Vec<_> = fixed.map(|(name, value)| Pinned { name, value }).collect();
+    let characteristic = expand(&draft, layout.scope, &fixed, budget)?;
+    pinned.extend(fixed);
+
+    used.extend(evaluator.used);
+    let region_words =
+        draft.region.iter().flat_map(|x| x.value.split(|c: char| !c.is_alphanumeric() && c != '_'));
+    used.extend(region_words.map(str::to_owned));
+    Ok(Problem {
+        warnings: unused(&draft.declarations, &used)?,
+        title: draft.title,
+        region: draft.region,
+        constants: evaluator.scope,
+        parameters: layout.parameters,
+        balls: layout.balls,
+        pinned,
+        characteristic,
+    })
+}
+
+fn define_constants(all: &[&Declaration], evaluator: &mut Evaluator<'_>) -> Result<Vec<Pinned>> {
+    let mut pinned = Vec::new();
+    for declaration in all {
+        let name = &declaration.name;
+        let typed = match &declaration.meaning {
+            Meaning::Constant(text) => Some(evaluator.constant(text).map_err(|error| {
+                let is_early =
+                    |x: &&Declaration| error.message() == format!("unknown name `{}`", x.name);
+                match all.iter().any(is_early) {
+                    true => error.with_help("a constant can only use the constants above it"),
+                    false => error,
+                }
+            })?),
+            _ => None,
+        };
+        let pin = declaration.pin.as_ref().map(|pin| pin.evaluate(evaluator)).transpose()?;
+        pinned.extend(pin.clone().map(|value| Pinned { name: name.clone(), value }));
+        if let Some(value) = pin.or(typed) {
+            evaluator.scope.add_constant(name, value);
+        }
+    }
+    Ok(pinned)
+}
+
+fn quantity<'a>(
+    declaration: &'a Declaration,
+    is_used: bool,
+    shapes: &[Shape],
+    evaluator: &mut Evaluator<'_>,
+) -> Result<Quantity<'a>> {
+    let mut pin = declaration.pin.as_ref().map(|pin| pin.evaluate(evaluator)).transpose()?;
+    let domain = match &declaration.meaning {
+        Meaning::Member(text) => {
+            Domain::Member(Box::new(text.evaluate(&shapes[text.ball], evaluator)?))
+        }
+        Meaning::Design(text) | Meaning::Uncertain(text) | Meaning::Literal(text) => {
+            let range = text.evaluate(evaluator)?;
+            if pin.is_none() && range.lo == range.hi {
+                if matches!(declaration.meaning, Meaning::Design(_)) {
+                    let error = declaration.place.error("a design range needs a width");
+                    return Err(
+                        error.with_help("a fixed value goes under `[constants]`, or in `--set`")
+                    );
+                }
+                pin = Constant::new(range.lo.clone(), 0.into());
+            }
+            Domain::Range(range)
+        }
+        Meaning::Constant(_) | Meaning::Undeclared => unreachable!("constants are set apart"),
+    };
+    Ok(Quantity { declaration, domain, pin, is_used })
+}
+
+/// Shrinks a ball to what its pinned members leave. If that is a point, it pins the others.
+fn slice_ball(ball: usize, shape: &mut Shape, quantities: &mut [Quantity<'_>]) -> Result<()> {
+    if !quantities.iter().any(|x| x.member_of(ball).is_some() && x.is_free()) {
+        return Ok(());
+    }
+    let pins = quantities.iter().filter_map(|x| {
+        Some((x.member_of(ball)?, x.pin.as_ref()?, &x.declaration.pin.as_ref()?.0.place))
+    });
+    shape.slice(&pins.collect::<Vec<_>>())?;
+    if shape.radius == 0.into() {
+        for quantity in quantities.iter_mut().filter(|x| x.pin.is_none()) {
+            quantity.pin = quantity.member_of(ball).map(|member| member.center.clone());
+        }
+    }
+    Ok(())
+}
+
+/// The real variables, in order.
+struct Layout {
+    scope: Scope,
+    parameters: Vec<Parameter>,
+    balls: Vec<Ball>,
+}
+
+fn parameter(name: &str, role: Role, range: &Range, place: &Place) -> Result<Parameter> {
+    let (lo, hi, nominal) =
+        (number(&range.lo, place)?, number(&range.hi, place)?, number(&range.nominal, place)?);
+    Ok(Parameter { name: name.to_owned(), role, lo, hi, nominal, is_imaginary_part: false })
+}
+
+fn hull(parameter: &Parameter) -> Interval {
+    parameter.lo.enclosure().hull(parameter.hi.enclosure())
+}
+
+impl Layout {
+    fn add_range(&mut self, declaration: &Declaration, range: &Range) -> Result<()> {
+        let Declaration { name, place, meaning, .. } = declaration;
+        let (role, label) = match meaning {
+            Meaning::Design(_) => (Role::Design, name.clone()),
+            Meaning::Literal(_) => (Role::Uncertain, format!("[{}, {}]", range.lo, range.hi)),
+            _ => (Role::Uncertain, name.clone()),
+        };
+        let parameter = parameter(name, role, range, place)?;
+        self.scope.add_labelled_parameter(name, &label, hull(&parameter));
+        self.parameters.push(parameter);
+        Ok(())
+    }
+
+    fn add_member(
+        &mut self,
+        declaration: &Declaration,
+        member: &Member,
+        shape: &Shape,
+        is_first: bool,
+    ) -> Result<()> {
+        let Declaration { name, place, .. } = declaration;
+        if is_first {
+            let (norm, radius) = (shape.norm.clone(), number(&shape.radius, place)?);
+            self.balls.push(Ball { norm, radius, is_complex: shape.is_complex, members: vec![] });
+        }
+        let (ball, variable) = (self.balls.len() - 1, self.parameters.len());
+        self.balls[ball]
+            .members
+            .push(BallMember { variable, weight: number(&member.weight, place)? });
+        let (center, reach) = (member.center.formulas(), &shape.radius * &member.weight);
+        let part = |x: &dstab_expr::Formula| {
+            let range = Range { lo: x - &reach, hi: x + &reach, nominal: x.clone() };
+            parameter(name, Role::Ball(ball), &range, place)
+        };
+        self.parameters.push(part(&center.re)?);
+        if shape.is_complex {
+            self.parameters.push(Parameter { is_imaginary_part: true, ..part(&center.im)? });
+            self.scope.add_complex_parameter(name);
+        } else {
+            self.scope.add_parameter(name, hull(&self.parameters[variable]));
+        }
+        Ok(())
+    }
+}
+
+/// Pins rational values after the expansion, so that the result is a member of the whole family:
+/// with `a = 0`, `1/s + 1/(s + a)` keeps both poles. Where that fails, as for `(s + 1)^n`, the values
+/// go in first.
+fn expand(
+    draft: &Draft,
+    mut scope: Scope,
+    fixed: &[Pinned],
+    budget: &Budget,
+) -> Result<QuasiPolynomial> {
+    fixed.iter().for_each(|pin| scope.add_constant(&pin.name, pin.value.clone()));
+    let (mut family, mut values) = (scope.clone(), Vec::<Rational>::new());
+    for Pinned { name, value } in fixed {
+        let Some((re, im)) = value.re().exact().zip(value.im().exact()) else { continue };
+        values.push(re.clone());
+        if im.is_zero() {
+            family.add_parameter(name, Interval::enclosing(re));
+        } else {
+            family.add_complex_parameter(name);
+            values.push(im.clone());
+        }
+    }
+    let whole = (!values.is_empty()).then(|| draft.system.expand(&family, budget).ok()).flatten();
+    match whole.and_then(|whole| whole.with_last_pinned(&values).ok()) {
+        Some(member) => Ok(member),
+        None => draft.system.expand(&scope, budget),
+    }
+}
+
+fn unused(declarations: &[Declaration], used: &HashSet<String>) -> Result<Vec<Warning>> {
+    let mut warnings = Vec::new();
+    for Declaration { name, place, meaning, .. } in
+        declarations.iter().filter(|x| !used.contains(&x.name))
+    {
+        let kind = match meaning {
+            Meaning::Undeclared => {
+                let names = declarations.iter().map(|x| x.name.as_str()).filter(|x| x != name);
+                let error = place.error(format!("`{name}` occurs nowhere in the problem"));
+                return Err(error.suggesting(name, &names.collect::<Vec<_>>()));
+            }
+            Meaning::Constant(_) => "constant",
+            _ => "parameter",
+        };
+        warnings.push(Warning {
+            message: format!("the {kind} `{name}` is not used"),
+            place: place.clone(),
+        });
+    }
+    Ok(warnings)
+}

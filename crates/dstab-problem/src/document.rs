@@ -1,0 +1,134 @@
+//! A checked view of the TOML tree.
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::error::Place;
+use crate::text::Text;
+use crate::{ProblemError, Result};
+
+pub(crate) fn parse(file: &Place) -> Result<Spanned<DeValue<'_>>> {
+    let table = DeTable::parse(&file.input.text).map_err(|error| {
+        let place = file.at(error.span().unwrap_or(0..0));
+        let message = match file.input.text.get(place.span.clone()) {
+            Some(key) if error.message() == "duplicate key" => format!("`{key}` is given twice"),
+            _ => format!("invalid TOML: {}", error.message()),
+        };
+        place.error(message)
+    })?;
+    Ok(Spanned::new(0..0, DeValue::Table(table.into_inner())))
+}
+
+/// A value, with the key that it stands under.
+#[derive(Clone)]
+pub(crate) struct Item<'a> {
+    pub(crate) key: &'a str,
+    pub(crate) key_place: Place,
+    value: &'a Spanned<DeValue<'a>>,
+}
+
+/// The entries of a table, in file order.
+#[derive(Default)]
+pub(crate) struct Table<'a>(pub(crate) Vec<Item<'a>>);
+
+impl<'a> Table<'a> {
+    pub(crate) fn get(&self, key: &str) -> Option<&Item<'a>> {
+        self.0.iter().find(|item| item.key == key)
+    }
+
+    /// The entries of the table under `key`, if there is one.
+    pub(crate) fn entries(&self, key: &str) -> Result<Vec<Item<'a>>> {
+        self.get(key).map_or(Ok(Vec::new()), |item| Ok(item.table()?.0))
+    }
+
+    /// Refuses the keys that are not `known`. The `planned` ones belong to the format too.
+    pub(crate) fn only(self, known: &[&str], planned: &[&str]) -> Result<Self> {
+        let Some(Item { key, key_place, .. }) = self.0.iter().find(|x| !known.contains(&x.key))
+        else {
+            return Ok(self);
+        };
+        Err(match planned.contains(key) {
+            true => key_place.error(format!("`{key}` is not supported yet")),
+            false => key_place.error(format!("unknown key `{key}`")).suggesting(key, known),
+        })
+    }
+}
+
+impl<'a> Item<'a> {
+    pub(crate) fn root(value: &'a Spanned<DeValue<'a>>, file: &Place) -> Self {
+        Self { key: "", key_place: file.at(0..0), value }
+    }
+
+    pub(crate) fn place(&self) -> Place {
+        self.key_place.at(self.value.span())
+    }
+
+    pub(crate) fn expected(&self, what: &str) -> ProblemError {
+        let (key, found) = (self.key, self.value.get_ref().type_str());
+        let article = if found.starts_with(['a', 'i']) { "an" } else { "a" };
+        self.place().error(format!("`{key}` needs {what}, but this is {article} {found}"))
+    }
+
+    pub(crate) fn missing(&self, key: &str) -> ProblemError {
+        self.place().error(format!("`{}` lacks `{key}`", self.key))
+    }
+
+    pub(crate) fn is_table(&self) -> bool {
+        self.value.get_ref().is_table()
+    }
+
+    pub(crate) fn table(&self) -> Result<Table<'a>> {
+        let table = self.value.get_ref().as_table().ok_or_else(|| self.expected("a table"))?;
+        let entries = table.iter().map(|(key, value)| Self {
+            key: key.get_ref(),
+            key_place: self.key_place.at(key.span()),
+            value,
+        });
+        let mut entries: Vec<_> = entries.collect();
+        entries.sort_by_key(|entry| entry.key_place.span.start);
+        Ok(Table(entries))
+    }
+
+    pub(crate) fn array(&self) -> Option<Vec<Self>> {
+        let all = self.value.get_ref().as_array()?.iter();
+        Some(all.map(|value| Self { value, ..self.clone() }).collect())
+    }
+
+    /// The two expressions of an array such as `[lo, hi]`, which `form` shows.
+    pub(crate) fn pair(&self, form: &str) -> Result<(Text, Text)> {
+        match self.array().ok_or_else(|| self.expected(form))?.as_slice() {
+            [first, second] => Ok((first.expression()?, second.expression()?)),
+            all => {
+                Err(self.place().error(format!("expected {form}, found a list of {}", all.len())))
+            }
+        }
+    }
+
+    pub(crate) fn string(&self) -> Result<Text> {
+        let value = self.value.get_ref().as_str().ok_or_else(|| self.expected("a string"))?;
+        Ok(Text::quoted(value, self.place()))
+    }
+
+    pub(crate) fn is_infinity(&self) -> bool {
+        let value = self.value.get_ref();
+        let word = value.as_str().or(value.as_float().map(|float| float.as_str()));
+        matches!(word, Some("inf" | "+inf" | "Inf" | "infinity" | "∞"))
+    }
+
+    /// A string or a number as an expression. Numbers keep their digits, so that they stay exact.
+    pub(crate) fn expression(&self) -> Result<Text> {
+        let digits = match self.value.get_ref() {
+            DeValue::String(_) => return self.string(),
+            DeValue::Float(float) if float.as_str().contains('n') => {
+                return Err(self.place().error("expected a finite number"));
+            }
+            DeValue::Float(float) => float.as_str().to_owned(),
+            DeValue::Integer(integer) if integer.radix() == 10 => integer.as_str().to_owned(),
+            DeValue::Integer(integer) => u128::from_str_radix(integer.as_str(), integer.radix())
+                .map_err(|_| self.place().error("this number is too large"))?
+                .to_string(),
+            _ => return Err(self.expected("a number or an expression")),
+        };
+        Ok(Text::generated(&digits, self.place()))
+    }
+}

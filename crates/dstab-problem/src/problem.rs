@@ -1,0 +1,216 @@
+//! A validated problem.
+
+use dstab_arith::{Number, Rational};
+use dstab_expr::{Constant, QuasiPolynomial, Scope, Span};
+use dstab_proof::Budget;
+
+use crate::declare::Draft;
+use crate::text::Text;
+use crate::{Overrides, ProblemError, Source, Warning};
+
+/// A system, its parameters, and the region that its poles should lie in.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub(crate) title: Option<String>,
+    pub(crate) region: Option<Text>,
+    pub(crate) constants: Scope,
+    pub(crate) parameters: Vec<Parameter>,
+    pub(crate) balls: Vec<Ball>,
+    pub(crate) pinned: Vec<Pinned>,
+    pub(crate) characteristic: QuasiPolynomial,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+impl Problem {
+    /// Reads the text of a problem file, under the default budget.
+    pub fn parse(text: &str) -> Result<Self, ProblemError> {
+        Self::load(Source::bytes("problem", text.into()), &Overrides::default(), &Budget::default())
+    }
+
+    /// Reads a problem, applies the overrides, and expands its system.
+    pub fn load(
+        source: Source,
+        overrides: &Overrides,
+        budget: &Budget,
+    ) -> Result<Self, ProblemError> {
+        crate::assemble::assemble(Draft::new(source.read()?, overrides)?, budget)
+    }
+
+    /// The title, which may hold any character.
+    pub fn title(&self) -> Option<&str> {
+        self.title.as_deref()
+    }
+
+    /// The region as it was typed.
+    pub fn region_text(&self) -> Option<&str> {
+        self.region.as_ref().map(|text| text.value.as_str())
+    }
+
+    /// An error that points at the bytes `span` of [`region_text`](Self::region_text).
+    pub fn region_error(&self, span: Span, message: &str) -> ProblemError {
+        match &self.region {
+            Some(text) => text.at(span).error(message),
+            None => ProblemError::new(message),
+        }
+    }
+
+    /// The problem's constants, for evaluating further expressions such as a region's arguments.
+    pub fn constants(&self) -> &Scope {
+        &self.constants
+    }
+
+    /// The real variables of the characteristic function, in its order: design axes, uncertain
+    /// parameters, `[lo, hi]` literals, and ball members.
+    pub fn parameters(&self) -> &[Parameter] {
+        &self.parameters
+    }
+
+    /// The number of design axes.
+    pub fn design_count(&self) -> usize {
+        self.parameters.partition_point(|parameter| parameter.role == Role::Design)
+    }
+
+    /// The balls that have a free member.
+    pub fn balls(&self) -> &[Ball] {
+        &self.balls
+    }
+
+    /// The names that an override or a range without width has fixed.
+    pub fn pinned(&self) -> &[Pinned] {
+        &self.pinned
+    }
+
+    /// The characteristic function. It may be constant, or zero.
+    pub fn characteristic(&self) -> &QuasiPolynomial {
+        &self.characteristic
+    }
+
+    /// What is valid, but may be a slip.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+}
+
+/// Who chooses a parameter's value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Role {
+    /// The user does.
+    Design,
+    /// It may be anywhere in its range.
+    Uncertain,
+    /// It may be anywhere in the ball with this index in [`Problem::balls`].
+    Ball(usize),
+}
+
+/// A real variable. A complex ball member is two of them with one name, the real part first.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Parameter {
+    pub(crate) name: String,
+    pub(crate) role: Role,
+    pub(crate) lo: Number,
+    pub(crate) hi: Number,
+    pub(crate) nominal: Number,
+    pub(crate) is_imaginary_part: bool,
+}
+
+impl Parameter {
+    /// The declared name, or `_1`, `_2`, ... for a literal.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Who chooses its value.
+    pub fn role(&self) -> Role {
+        self.role
+    }
+
+    /// The least value that it takes.
+    pub fn lo(&self) -> &Number {
+        &self.lo
+    }
+
+    /// The greatest value that it takes.
+    pub fn hi(&self) -> &Number {
+        &self.hi
+    }
+
+    /// The nominal value; for a ball member, the centre.
+    pub fn nominal(&self) -> &Number {
+        &self.nominal
+    }
+
+    /// Whether it is the second half of a complex member.
+    pub fn is_imaginary_part(&self) -> bool {
+        self.is_imaginary_part
+    }
+}
+
+/// The set `‖(x - center) / weight‖ ≤ radius`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Ball {
+    pub(crate) norm: Option<Rational>,
+    pub(crate) radius: Number,
+    pub(crate) is_complex: bool,
+    pub(crate) members: Vec<BallMember>,
+}
+
+impl Ball {
+    /// The `p` of the norm, at least 1; `None` for the maximum norm.
+    pub fn norm(&self) -> Option<&Rational> {
+        self.norm.as_ref()
+    }
+
+    /// The positive radius that the pinned members leave.
+    pub fn radius(&self) -> &Number {
+        &self.radius
+    }
+
+    /// Whether the members are complex.
+    pub fn is_complex(&self) -> bool {
+        self.is_complex
+    }
+
+    /// The free members.
+    pub fn members(&self) -> &[BallMember] {
+        &self.members
+    }
+}
+
+/// One coordinate of a [`Ball`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct BallMember {
+    pub(crate) variable: usize,
+    pub(crate) weight: Number,
+}
+
+impl BallMember {
+    /// Its index in [`Problem::parameters`]. The imaginary part of a complex member is the next.
+    pub fn variable(&self) -> usize {
+        self.variable
+    }
+
+    /// Its positive weight.
+    pub fn weight(&self) -> &Number {
+        &self.weight
+    }
+}
+
+/// A name with a fixed value.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Pinned {
+    pub(crate) name: String,
+    pub(crate) value: Constant,
+}
+
+impl Pinned {
+    /// The name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The value.
+    pub fn value(&self) -> &Constant {
+        &self.value
+    }
+}

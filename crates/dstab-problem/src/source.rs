@@ -1,0 +1,89 @@
+//! Where a problem's text comes from, and its encoding.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use crate::error::Place;
+use crate::{ProblemError, Result};
+
+/// The text of a problem. Nothing is read until it is loaded.
+#[derive(Clone, Debug)]
+pub struct Source(Kind);
+
+#[derive(Clone, Debug)]
+enum Kind {
+    File(PathBuf),
+    Bytes(String, Vec<u8>),
+    Expression(String),
+}
+
+pub(crate) enum Content {
+    Toml(Place),
+    Expression(Place),
+}
+
+impl Source {
+    /// The most bytes that a problem may have.
+    pub const SIZE_LIMIT: usize = 4 << 20;
+
+    /// A problem file.
+    pub fn file(path: impl AsRef<Path>) -> Self {
+        Self(Kind::File(path.as_ref().to_owned()))
+    }
+
+    /// The contents of a problem file, in UTF-8, UTF-16 or Windows-1252. Errors call it `name`.
+    pub fn bytes(name: impl Into<String>, bytes: Vec<u8>) -> Self {
+        Self(Kind::Bytes(name.into(), bytes))
+    }
+
+    /// A characteristic function alone.
+    pub fn expression(text: impl Into<String>) -> Self {
+        Self(Kind::Expression(text.into()))
+    }
+
+    pub(crate) fn read(self) -> Result<Content> {
+        let (name, bytes) = match self.0 {
+            Kind::Expression(text) => {
+                return Ok(Content::Expression(Place::whole("expression", text)));
+            }
+            Kind::Bytes(name, bytes) => (name, bytes),
+            Kind::File(path) => {
+                let (name, mut bytes) = (path.display().to_string(), Vec::new());
+                std::fs::File::open(path)
+                    .and_then(|file| file.take(Self::SIZE_LIMIT as u64 + 1).read_to_end(&mut bytes))
+                    .map_err(|error| ProblemError::new(format!("cannot read `{name}`: {error}")))?;
+                (name, bytes)
+            }
+        };
+        if bytes.len() > Self::SIZE_LIMIT {
+            let limit = Self::SIZE_LIMIT >> 20;
+            return Err(ProblemError::new(format!("`{name}` exceeds the limit of {limit} MiB")));
+        }
+        match decode(&bytes).filter(|text| !text.contains('\0')) {
+            Some(text) => Ok(Content::Toml(Place::whole(&name, text.replace("\r\n", "\n")))),
+            None => Err(ProblemError::new(format!("`{name}` is not a text file"))),
+        }
+    }
+}
+
+fn decode(bytes: &[u8]) -> Option<String> {
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        let (pairs, []) = bytes.as_chunks() else { return None };
+        char::decode_utf16(pairs.iter().copied().map(unit)).map(|c| c.ok()).collect()
+    };
+    match bytes {
+        [0xEF, 0xBB, 0xBF, rest @ ..] => str::from_utf8(rest).ok().map(str::to_owned),
+        [0xFF, 0xFE, rest @ ..] | rest @ [1..=255, 0, ..] => utf16(rest, u16::from_le_bytes),
+        [0xFE, 0xFF, rest @ ..] | rest @ [0, 1..=255, ..] => utf16(rest, u16::from_be_bytes),
+        _ => Some(match str::from_utf8(bytes) {
+            Ok(text) => text.to_owned(),
+            Err(_) => bytes.iter().copied().map(windows_1252).collect(),
+        }),
+    }
+}
+
+/// Latin-1, but for the bytes from 0x80 to 0x9F.
+fn windows_1252(byte: u8) -> char {
+    let mut block = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ".chars();
+    byte.checked_sub(0x80).and_then(|index| block.nth(index.into())).unwrap_or(byte.into())
+}

@@ -1,0 +1,135 @@
+//! The `[system]` table.
+
+use dstab_expr::{Expr, QuasiPolynomial, Scope, limits};
+use dstab_proof::Budget;
+
+use crate::Result;
+use crate::document::Item;
+use crate::text::Text;
+
+pub(crate) struct Part {
+    pub(crate) text: Text,
+    pub(crate) expr: Expr,
+}
+
+impl Part {
+    pub(crate) fn new(text: Text) -> Result<Self> {
+        Ok(Self { expr: text.parse()?, text })
+    }
+
+    fn read(item: &Item<'_>, variable: char) -> Result<Self> {
+        if !item.is_table() {
+            return Self::new(item.expression()?);
+        }
+        let table = item.table()?.only(&["num", "den"], &[])?;
+        table.get("num").ok_or_else(|| item.missing("num"))?;
+        // In file order, which numbers the uncertain coefficients.
+        let mut text =
+            Text::generated("1", item.place().at(item.place().span.start..item.place().span.start));
+        for list in &table.0 {
+            text.append_generated(if list.key == "num" { "*" } else { "/" });
+            text.append(&polynomial(list, variable)?);
+        }
+        Self::new(text)
+    }
+}
+
+/// The bracketed expression for a list of coefficients, highest power first.
+fn polynomial(list: &Item<'_>, variable: char) -> Result<Text> {
+    let all = list.array().ok_or_else(|| list.expected("a list of coefficients"))?;
+    if all.is_empty() || all.len() > limits::DEGREE + 1 {
+        return Err(list
+            .place()
+            .error(format!("expected 1 to {} coefficients", limits::DEGREE + 1)));
+    }
+    let mut text = Text::generated("(", list.place());
+    for (item, power) in all.iter().zip((0..all.len()).rev()) {
+        text.append(&Text::generated("(", item.place()));
+        if item.array().is_some() {
+            let (lo, hi) = item.pair("`[lo, hi]`")?;
+            text.append(&Text::generated("[", item.place()));
+            for (end, after) in [(lo, ","), (hi, "]")] {
+                text.append(&coefficient(end)?);
+                text.append_generated(after);
+            }
+        } else {
+            text.append(&coefficient(item.expression()?)?);
+        }
+        text.append_generated(&format!(
+            ")*{variable}^{power}{}",
+            if power > 0 { "+" } else { ")" }
+        ));
+    }
+    Ok(text)
+}
+
+fn coefficient(text: Text) -> Result<Text> {
+    match text.parse()?.names().into_iter().find(|name| matches!(name.0, "s" | "z")) {
+        Some((name, span)) => {
+            Err(text.at(span).error(format!("a coefficient cannot hold `{name}`")))
+        }
+        None => Ok(text),
+    }
+}
+
+pub(crate) enum System {
+    Characteristic(Part),
+    Loop { plant: Part, controller: Box<Part> },
+}
+
+impl System {
+    pub(crate) fn read(item: &Item<'_>) -> Result<Self> {
+        let known = ["characteristic", "plant", "controller"];
+        let table = item.table()?.only(&known, &["A", "time", "vertices"])?;
+        let uses_z = |item: &Item<'_>| {
+            let expr = item.string().and_then(|text| text.parse());
+            expr.is_ok_and(|expr| expr.names().iter().any(|name| name.0 == "z"))
+        };
+        let variable = if table.0.iter().any(uses_z) { 'z' } else { 's' };
+        match known.map(|key| table.get(key)) {
+            [Some(only), None, None] => Part::new(only.expression()?).map(Self::Characteristic),
+            [Some(_), Some(other), _] | [Some(_), _, Some(other)] => Err(other
+                .key_place
+                .error(format!("`{}` cannot go with `characteristic`", other.key))),
+            [None, Some(plant), controller] => {
+                let mut plant = Part::read(plant, variable)?;
+                let mut controller = match controller {
+                    Some(controller) => Part::read(controller, variable)?,
+                    None => Part::new(Text::generated("1", plant.text.place.clone()))?,
+                };
+                if plant.text.place.span.start <= controller.text.place.span.start {
+                    controller.expr = controller.expr.after_intervals(plant.expr.intervals().len());
+                } else {
+                    plant.expr = plant.expr.after_intervals(controller.expr.intervals().len());
+                }
+                Ok(Self::Loop { plant, controller: Box::new(controller) })
+            }
+            [None, None, _] => {
+                Err(item.place().error("`[system]` needs `characteristic` or `plant`"))
+            }
+        }
+    }
+
+    /// The expressions, in file order.
+    pub(crate) fn parts(&self) -> Vec<&Part> {
+        let mut parts = match self {
+            Self::Characteristic(only) => vec![only],
+            Self::Loop { plant, controller } => vec![plant, controller],
+        };
+        parts.sort_by_key(|part| part.text.place.span.start);
+        parts
+    }
+
+    pub(crate) fn expand(&self, scope: &Scope, budget: &Budget) -> Result<QuasiPolynomial> {
+        match self {
+            Self::Characteristic(only) => {
+                scope.characteristic(&only.expr, budget).map_err(|error| only.text.locate(&error))
+            }
+            Self::Loop { plant, controller } => {
+                scope.feedback(&plant.expr, &controller.expr, budget).map_err(|error| {
+                    if error.is_in_controller() { &**controller } else { plant }.text.locate(&error)
+                })
+            }
+        }
+    }
+}

@@ -11,13 +11,17 @@
 //! ```
 
 mod hurwitz;
+mod kernel;
 mod monomial;
 mod multi;
 mod ring;
+mod taylor;
 mod univariate;
 
-pub use hurwitz::{ExpansionError, hurwitz_minors};
+pub use hurwitz::{ExpansionError, common_denominator, hurwitz_minors};
+pub use kernel::Kernels;
 pub use monomial::Monomial;
 pub use multi::MultiPoly;
 pub use ring::Ring;
+pub use taylor::{Planes, TaylorModel};
 pub use univariate::Poly;

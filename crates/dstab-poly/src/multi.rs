@@ -136,6 +136,53 @@ impl<C: Ring> MultiPoly<C> {
     }
 }
 
+impl<C: Ring> MultiPoly<C> {
+    /// The highest power of each variable.
+    fn degrees(&self) -> Vec<usize> {
+        let mut degrees = Vec::new();
+        for (variable, exponent) in self.terms.keys().flat_map(Monomial::powers) {
+            degrees.resize(degrees.len().max(variable + 1), 0);
+            degrees[variable] = degrees[variable].max(exponent);
+        }
+        degrees
+    }
+
+    /// The product, summed in an array with a place for every monomial, if that is small enough to
+    /// beat a search for each term.
+    fn times_densely(&self, other: &Self) -> Option<Self> {
+        if self.term_count().min(other.term_count()) < 4 {
+            return None;
+        }
+        let (left, right) = (self.degrees(), other.degrees());
+        let mut strides = vec![1usize];
+        for variable in 0..left.len().max(right.len()) {
+            let degree = left.get(variable).unwrap_or(&0) + right.get(variable).unwrap_or(&0);
+            strides.push(strides[variable].checked_mul(degree + 1)?);
+        }
+        let size = strides.pop()?;
+        if size > (8 * self.term_count() * other.term_count()).min(1 << 22) {
+            return None;
+        }
+        let place = |m: &Monomial| m.powers().map(|(v, e)| strides[v] * e).sum::<usize>();
+        let factors: Vec<_> = other.terms().map(|(m, c)| (place(m), m, c)).collect();
+        let mut slots = vec![u32::MAX; size];
+        let mut terms: Vec<(Monomial, C)> = Vec::new();
+        for (monomial, c) in self.terms() {
+            let base = place(monomial);
+            for &(offset, m, d) in &factors {
+                let slot = &mut slots[base + offset];
+                if let Some(term) = terms.get_mut(*slot as usize) {
+                    term.1 += &c.times(d);
+                } else {
+                    *slot = terms.len() as u32;
+                    terms.push((monomial.times(m), c.times(d)));
+                }
+            }
+        }
+        Some(Self { terms: terms.into_iter().filter(|term| !term.1.is_zero()).collect() })
+    }
+}
+
 impl<C: Ring> FromIterator<(Monomial, C)> for MultiPoly<C> {
     fn from_iter<I: IntoIterator<Item = (Monomial, C)>>(terms: I) -> Self {
         let mut sum = Self::zero();
@@ -167,6 +214,9 @@ impl<C: Ring> SubAssign<&Self> for MultiPoly<C> {
 
 impl<C: Ring> Ring for MultiPoly<C> {
     fn times(&self, other: &Self) -> Self {
+        if let Some(product) = self.times_densely(other) {
+            return product;
+        }
         let products = self.terms().flat_map(|(monomial, c)| {
             other.terms().map(move |(m, d)| (monomial.times(m), c.times(d)))
         });

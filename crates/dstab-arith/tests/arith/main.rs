@@ -1,0 +1,4 @@
+//! Enclosures, checked against exact arithmetic and closed forms.
+
+mod decimals;
+mod intervals;

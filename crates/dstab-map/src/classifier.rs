@@ -1,0 +1,94 @@
+//! What the paver asks of a cell, and what it is told.
+
+use crate::{Cell, HalfSpace};
+
+/// What has been proved of a part of the design space.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Class {
+    /// Every point is in the set.
+    Stable,
+    /// No point is in the set.
+    Unstable,
+    /// Nothing is proved.
+    Undecided,
+}
+
+impl Class {
+    /// `stable`, `unstable` or `undecided`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Stable => "stable",
+            Self::Unstable => "unstable",
+            Self::Undecided => "undecided",
+        }
+    }
+}
+
+/// Decides design cells, and hands each cell's halves what it has learned.
+pub trait Classifier: Sync {
+    /// What a cell passes on.
+    type Knowledge: Send + Sync;
+
+    /// What is known before the whole domain is looked at.
+    fn initial(&self) -> Self::Knowledge;
+
+    /// Records in `findings` what can be proved of `cell`, which lies in the cell that gave
+    /// `parent`. The result must depend on the arguments alone.
+    fn classify(&self, cell: &Cell, parent: &Self::Knowledge, findings: &mut Findings)
+    -> Self::Knowledge;
+
+    /// The bytes that `knowledge` holds outside itself, for the memory budget.
+    fn heap_bytes(&self, knowledge: &Self::Knowledge) -> usize;
+}
+
+/// One step in the cutting of a cell.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Step {
+    /// Narrows the next claim.
+    Within(HalfSpace),
+    /// Gives a class, and perhaps a label, to what lies in all half-spaces since the last claim.
+    Claim(Class, Option<u32>),
+}
+
+/// The claims on one cell. Where they overlap, the first one counts.
+#[derive(Debug, Default)]
+pub struct Findings {
+    pub(crate) steps: Vec<Step>,
+    pub(crate) axis_weights: [f64; 3],
+    pub(crate) abandoned: bool,
+}
+
+impl Findings {
+    /// States that every point of the cell that lies in all the `bounds` has this class.
+    pub fn claim(&mut self, class: Class, bounds: impl IntoIterator<Item = HalfSpace>) {
+        self.claim_labelled(class, None, bounds);
+    }
+
+    /// The same, with a number that the pieces will carry, such as a count of roots.
+    pub fn claim_labelled(
+        &mut self,
+        class: Class,
+        label: Option<u32>,
+        bounds: impl IntoIterator<Item = HalfSpace>,
+    ) {
+        self.steps.extend(bounds.into_iter().map(Step::Within));
+        self.steps.push(Step::Claim(class, label));
+    }
+
+    /// Adds votes for the axis to halve next.
+    pub fn blame(&mut self, weights: [f64; 3]) {
+        for (sum, weight) in self.axis_weights.iter_mut().zip(weights) {
+            *sum += if weight.is_finite() { weight } else { 0.0 };
+        }
+    }
+
+    /// States that halving the cell would decide no more of it.
+    pub fn abandon(&mut self) {
+        self.abandoned = true;
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.steps.clear();
+        (self.axis_weights, self.abandoned) = ([0.0; 3], false);
+    }
+}

@@ -1,0 +1,231 @@
+//! A finished paving, and what can be read from it.
+
+use std::sync::OnceLock;
+
+use dstab_arith::Interval;
+use dstab_proof::Stop;
+
+use crate::center::{deepest_box_point, deepest_point};
+use crate::classifier::Step;
+use crate::cut::{corners, cut};
+use crate::outline::merge;
+use crate::tally::{Tally, part_of};
+use crate::{Cell, Class, Piece, Shape};
+
+/// A cell of the search with its claims. Its pieces are cut anew when they are asked for.
+#[derive(Clone, Debug)]
+pub(crate) struct Leaf {
+    cell: Cell,
+    claims: Claims,
+}
+
+#[derive(Clone, Debug)]
+enum Claims {
+    Whole(Class, Option<u32>),
+    Cut(Box<[Step]>),
+}
+
+impl Leaf {
+    pub(crate) fn new(cell: Cell, steps: &[Step]) -> Self {
+        let claims = match steps.first() {
+            Some(&Step::Claim(class, label)) => Claims::Whole(class, label),
+            _ => Claims::Cut(steps.into()),
+        };
+        Self { cell, claims }
+    }
+
+    pub(crate) fn cell(&self) -> &Cell {
+        &self.cell
+    }
+
+    pub(crate) fn heap_bytes(&self) -> usize {
+        if let Claims::Cut(steps) = &self.claims { size_of_val(&**steps) } else { 0 }
+    }
+
+    fn visit(&self, visit: &mut impl FnMut(Piece<'_>)) {
+        match self.claims {
+            Claims::Whole(class, label) => visit(Piece { class, label, shape: Shape::Box(&self.cell) }),
+            Claims::Cut(ref steps) => cut(&self.cell, steps, visit),
+        }
+    }
+}
+
+/// The measure of each class: a length, an area or a volume.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Area {
+    /// A lower bound on the measure of the set.
+    pub stable: f64,
+    /// A lower bound on the measure of the rest of the domain.
+    pub unstable: f64,
+    /// With `stable`, it adds up to an upper bound on the measure of the set.
+    pub undecided: f64,
+}
+
+/// Pieces that tile a domain, each stable, unstable or undecided.
+#[derive(Clone, Debug)]
+pub struct Map {
+    domain: Cell,
+    leaves: Vec<Leaf>,
+    /// The order of the leaves by position, which does not depend on how the work was shared.
+    order: OnceLock<Vec<usize>>,
+    tally: Tally,
+    stop: Option<Stop>,
+}
+
+impl Map {
+    pub(crate) fn new(domain: Cell, leaves: Vec<Leaf>, tally: Tally, stop: Option<Stop>) -> Self {
+        Self { domain, leaves, order: OnceLock::new(), tally, stop }
+    }
+
+    /// A map from a search of one's own. The boxes must tile `domain`.
+    pub fn from_boxes(
+        domain: Cell,
+        boxes: impl IntoIterator<Item = (Cell, Class)>,
+        stop: Option<Stop>,
+    ) -> Self {
+        let mut tally = Tally::default();
+        let file = |(cell, class)| {
+            let steps = [Step::Claim(class, None)];
+            tally += Tally::of(&cell, &steps, &domain);
+            Leaf::new(cell, &steps)
+        };
+        let leaves = boxes.into_iter().map(file).collect();
+        Self::new(domain, leaves, tally, stop)
+    }
+
+    /// The box that the pieces tile.
+    pub fn domain(&self) -> &Cell {
+        &self.domain
+    }
+
+    /// Why the search ended short of its target, if it did.
+    pub fn stop(&self) -> Option<Stop> {
+        self.stop
+    }
+
+    /// The leaves of the search. A cut cell counts once.
+    pub fn cell_count(&self) -> usize {
+        self.leaves.len()
+    }
+
+    fn measure(&self, fraction: f64) -> Interval {
+        let widths = self.domain.sides().iter().map(|side| Interval::point(side.hi()) - side.lo());
+        widths.fold(Interval::around(fraction, fraction * f64::EPSILON), |product, w| product * w)
+    }
+
+    /// The measure of each class.
+    pub fn area(&self) -> Area {
+        Area {
+            stable: self.measure(self.tally.stable()).lo().max(0.0),
+            unstable: self.measure(self.tally.unstable()).lo().max(0.0),
+            undecided: self.measure(self.tally.undecided()).hi(),
+        }
+    }
+
+    /// A lower bound on the measure of the pieces that `select` picks.
+    pub fn area_of(&self, select: impl Fn(&Piece<'_>) -> bool) -> f64 {
+        let mut sum = Interval::ZERO;
+        for leaf in self.sorted_leaves() {
+            let scale = leaf.cell.fraction_of(&self.domain);
+            leaf.visit(&mut |piece| {
+                if select(&piece) {
+                    sum = sum + (part_of(piece.shape, &leaf.cell) - 1e-13).max(0.0) * scale;
+                }
+            });
+        }
+        self.measure(sum.lo()).lo().max(0.0)
+    }
+
+    /// Undecided over stable; `None` when nothing is stable.
+    pub fn rho(&self) -> Option<f64> {
+        self.tally.rho()
+    }
+
+    fn sorted_leaves(&self) -> impl Iterator<Item = &Leaf> {
+        let order = self.order.get_or_init(|| {
+            let corner = |index: usize| self.leaves[index].cell.padded_sides().map(Interval::lo);
+            let mut order: Vec<_> = (0..self.leaves.len()).collect();
+            order.sort_unstable_by(|&a, &b| {
+                corner(a).partial_cmp(&corner(b)).unwrap_or(std::cmp::Ordering::Equal)
+            });
+            order
+        });
+        order.iter().map(|&index| &self.leaves[index])
+    }
+
+    /// Visits every piece, in an order that depends on the map alone.
+    pub fn for_each_piece(&self, mut visit: impl FnMut(Piece<'_>)) {
+        self.sorted_leaves().for_each(|leaf| leaf.visit(&mut visit));
+    }
+
+    /// The merged rings round the pieces that `select` picks: outer ones counter-clockwise, holes
+    /// clockwise. With three axes, those of the slice where the last axis is `level`. Empty for one.
+    pub fn rings(&self, level: f64, select: impl Fn(&Piece<'_>) -> bool) -> Vec<Vec<[f64; 2]>> {
+        if self.domain.dimension() == 1 {
+            return Vec::new();
+        }
+        let top = self.domain.padded_sides()[2].hi();
+        let in_slice = |cell: &Cell| match cell.sides() {
+            [_, _, side] => side.contains(level) && (level < side.hi() || level == top),
+            _ => true,
+        };
+        let (mut vertices, mut ends) = (Vec::new(), vec![0]);
+        for leaf in self.sorted_leaves().filter(|leaf| in_slice(&leaf.cell)) {
+            leaf.visit(&mut |piece| {
+                match piece.shape {
+                    _ if !select(&piece) => return,
+                    Shape::Box(cell) if !in_slice(cell) => return,
+                    Shape::Box(cell) => vertices.extend(corners(cell)),
+                    Shape::Polygon(ring) => vertices.extend_from_slice(ring),
+                }
+                ends.push(vertices.len());
+            });
+        }
+        merge(ends.windows(2).map(|range| &vertices[range[0]..range[1]]))
+    }
+
+    /// The merged `[lo, hi]` ranges on the first axis of the boxes that `select` picks, in rising
+    /// order. Meant for maps with one axis.
+    pub fn intervals(&self, select: impl Fn(&Piece<'_>) -> bool) -> Vec<[f64; 2]> {
+        let mut sides = Vec::new();
+        self.for_each_piece(|piece| match piece.shape {
+            Shape::Box(cell) if select(&piece) => sides.push(cell.padded_sides()[0]),
+            _ => {}
+        });
+        sides.sort_by(|a, b| a.lo().total_cmp(&b.lo()));
+        let mut merged: Vec<[f64; 2]> = Vec::new();
+        for side in sides {
+            match merged.last_mut() {
+                Some(last) if last[1] >= side.lo() => last[1] = last[1].max(side.hi()),
+                _ => merged.push([side.lo(), side.hi()]),
+            }
+        }
+        merged
+    }
+
+    /// The stable point that lies deepest in the stable set, with each axis in units of its range.
+    pub fn center(&self) -> Option<Vec<f64>> {
+        let stable = |piece: &Piece<'_>| piece.class == Class::Stable;
+        let ranges = |cell: &Cell| cell.padded_sides().map(|side| [side.lo(), side.hi()]);
+        match *self.domain.sides() {
+            [_] => {
+                let intervals = self.intervals(stable).into_iter();
+                let longest = intervals.max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])))?;
+                Some(vec![Interval::new(longest[0], longest[1]).mid()])
+            }
+            [x, y] => {
+                let deepest = deepest_point(&self.rings(0.0, stable), [x.width(), y.width()])?;
+                Some(deepest.0.to_vec())
+            }
+            _ => {
+                let mut boxes = Vec::new();
+                self.for_each_piece(|piece| match piece.shape {
+                    Shape::Box(cell) if stable(&piece) => boxes.push(ranges(cell)),
+                    _ => {}
+                });
+                Some(deepest_box_point(&boxes, ranges(&self.domain))?.0.to_vec())
+            }
+        }
+    }
+}

@@ -1,0 +1,223 @@
+//! The refinement loop.
+//!
+//! Each round halves, depth first, every cell that leaves more undecided than a threshold. The
+//! thresholds come from exact sums, so the map does not depend on the number of threads.
+
+use std::sync::atomic::{AtomicIsize, Ordering};
+use std::time::{Duration, Instant};
+
+use dstab_proof::{Budget, Stop};
+use rayon::prelude::*;
+
+use crate::classifier::Step;
+use crate::map::Leaf;
+use crate::tally::Tally;
+use crate::{Cell, Classifier, Findings, Map};
+
+/// A round that follows one shorter than this is not worth waking other threads for.
+const PARALLEL_AFTER: Duration = Duration::from_micros(300);
+/// The open cells are dealt into about this many batches.
+const BATCHES: usize = 64;
+/// No cell gets this many times longer than wide, in units of the domain.
+const LARGEST_ASPECT: f64 = 1e9;
+
+/// How far to refine.
+#[derive(Clone, Debug, Default)]
+pub struct PaveOptions {
+    rho: Option<f64>,
+}
+
+impl PaveOptions {
+    /// The target for undecided / stable. The default is 1e-3, and 5e-2 for three axes. While
+    /// nothing is stable, the target for undecided / domain is its square.
+    #[must_use]
+    pub fn with_rho(mut self, rho: f64) -> Self {
+        self.rho = Some(rho);
+        self
+    }
+
+    /// The target for a map with this many axes.
+    pub fn rho(&self, dimension: usize) -> f64 {
+        self.rho.unwrap_or(if dimension == 3 { 5e-2 } else { 1e-3 })
+    }
+}
+
+/// A leaf that can still be halved.
+struct Open<K> {
+    leaf: Leaf,
+    tally: Tally,
+    undecided: f64,
+    axis: usize,
+    knowledge: K,
+}
+
+/// What one task of a round leaves behind.
+struct Batch<K> {
+    open: Vec<Open<K>>,
+    closed: Vec<Leaf>,
+    /// The change in the map's measures.
+    change: Tally,
+    /// The measures of the newly closed leaves.
+    settled: Tally,
+    /// Growth in memory that the shared count has not yet seen.
+    unreported_bytes: isize,
+    stop: Option<Stop>,
+}
+
+impl<K> Default for Batch<K> {
+    fn default() -> Self {
+        let (open, closed, change, settled) = Default::default();
+        Self { open, closed, change, settled, unreported_bytes: 0, stop: None }
+    }
+}
+
+struct Paver<'a, C> {
+    classifier: &'a C,
+    domain: &'a Cell,
+    budget: &'a Budget,
+    bytes: AtomicIsize,
+}
+
+impl<C: Classifier> Paver<'_, C> {
+    fn axis_to_halve(&self, cell: &Cell, weights: [f64; 3]) -> Option<usize> {
+        let width = |axis: usize| cell.relative_width(self.domain, axis);
+        let axes = (0..cell.dimension()).filter(|&axis| cell.halves(axis).is_some());
+        let longest = axes.clone().rev().max_by(|&a, &b| width(a).total_cmp(&width(b)))?;
+        // Columns approximate a plane to first order only, so boxes must shrink every way.
+        let aspect = if cell.dimension() == 3 { 2.5 } else { LARGEST_ASPECT };
+        let blamed = axes.filter(|&axis| weights[axis] > 0.0 && width(axis) * aspect > width(longest));
+        Some(blamed.max_by(|&a, &b| weights[a].total_cmp(&weights[b])).unwrap_or(longest))
+    }
+
+    fn bytes_of(&self, open: &Open<C::Knowledge>) -> isize {
+        // Twice the record, for the spare room of a growing vector.
+        let record = 2 * size_of_val(open) + open.leaf.heap_bytes();
+        (record + self.classifier.heap_bytes(&open.knowledge)) as isize
+    }
+
+    /// Classifies `cell`. Returns it if it can be refined, and files it otherwise.
+    fn visit(
+        &self,
+        cell: Cell,
+        parent: &C::Knowledge,
+        findings: &mut Findings,
+        batch: &mut Batch<C::Knowledge>,
+    ) -> Option<Open<C::Knowledge>> {
+        findings.clear();
+        let knowledge = self.classifier.classify(&cell, parent, findings);
+        let tally = Tally::of(&cell, &findings.steps, self.domain);
+        batch.change += tally;
+        let finished = findings.abandoned || matches!(findings.steps.first(), Some(Step::Claim(..)));
+        let leaf = Leaf::new(cell, &findings.steps);
+        let axis = if finished { None } else { self.axis_to_halve(&cell, findings.axis_weights) };
+        let Some(axis) = axis else {
+            batch.unreported_bytes += (2 * size_of::<Leaf>() + leaf.heap_bytes()) as isize;
+            batch.settled += tally;
+            batch.closed.push(leaf);
+            return None;
+        };
+        let open = Open { leaf, tally, undecided: tally.undecided(), axis, knowledge };
+        batch.unreported_bytes += self.bytes_of(&open);
+        Some(open)
+    }
+
+    fn check_budget(&self, batch: &mut Batch<C::Knowledge>) {
+        if batch.unreported_bytes.abs() > 1 << 16 {
+            self.bytes.fetch_add(std::mem::take(&mut batch.unreported_bytes), Ordering::Relaxed);
+        }
+        let bytes = self.bytes.load(Ordering::Relaxed).max(0).unsigned_abs();
+        batch.stop = batch.stop.or(self.budget.check_holding(bytes).err());
+    }
+
+    /// Halves cells until none leaves more than `threshold` undecided.
+    fn refine(&self, mut stack: Vec<Open<C::Knowledge>>, threshold: f64) -> Batch<C::Knowledge> {
+        let (mut batch, mut findings) = (Batch::default(), Findings::default());
+        batch.open.reserve(stack.len());
+        while let Some(open) = stack.pop() {
+            let halves = (open.undecided > threshold).then(|| open.leaf.cell().halves(open.axis));
+            if halves.is_some() {
+                self.check_budget(&mut batch);
+            }
+            let (Some(Some(halves)), None) = (halves, batch.stop) else {
+                batch.open.push(open);
+                continue;
+            };
+            batch.change -= open.tally;
+            batch.unreported_bytes -= self.bytes_of(&open);
+            for half in halves {
+                stack.extend(self.visit(half, &open.knowledge, &mut findings, &mut batch));
+            }
+        }
+        self.bytes.fetch_add(batch.unreported_bytes, Ordering::Relaxed);
+        batch
+    }
+}
+
+/// Splits the long lists, so that there is work for every thread.
+fn deal<T>(lists: Vec<Vec<T>>) -> Vec<Vec<T>> {
+    let size = lists.iter().map(Vec::len).sum::<usize>().div_ceil(BATCHES);
+    let mut dealt = Vec::new();
+    for mut list in lists.into_iter().filter(|list| !list.is_empty()) {
+        while list.len() >= 2 * size {
+            dealt.push(list.split_off(list.len() - size));
+        }
+        list.shrink_to_fit();
+        dealt.push(list);
+    }
+    dealt
+}
+
+/// Paves `domain` until the target in `options` is met or `budget` is spent. Either way the map
+/// holds all that has been proved, and its pieces tile the domain.
+pub fn pave<C: Classifier>(
+    classifier: &C,
+    domain: &Cell,
+    options: &PaveOptions,
+    budget: &Budget,
+) -> Map {
+    let rho = options.rho(domain.dimension());
+    let paver = Paver { classifier, domain, budget, bytes: AtomicIsize::new(0) };
+    let mut first = Batch::default();
+    let whole = paver.visit(*domain, &classifier.initial(), &mut Findings::default(), &mut first);
+    first.open.extend(whole);
+
+    let (mut total, mut settled) = (Tally::default(), Tally::default());
+    let (mut batches, mut leaves) = (vec![first], Vec::new());
+    let (mut open, mut last_round) = (Vec::new(), Duration::ZERO);
+    let stop = loop {
+        let mut stop = None;
+        for batch in batches {
+            total += batch.change;
+            settled += batch.settled;
+            stop = stop.or(batch.stop);
+            leaves.extend((!batch.closed.is_empty()).then_some(batch.closed));
+            open.push(batch.open);
+        }
+        let count = leaves.iter().map(Vec::len).chain(open.iter().map(Vec::len)).sum();
+        budget.report(count, total.rho());
+        // A hair inside the target, so that the rounded areas still meet it.
+        let target = (1.0 - 1e-9) * if total.stable() > 0.0 { rho * total.stable() } else { rho * rho };
+        if total.undecided() <= target {
+            break None;
+        }
+        // What can no longer be refined may use up the target: then do as well on the rest.
+        let goal = (target - settled.undecided()).max(0.5 * target).max(1e-15 * total.stable());
+        let refinable = total.undecided() - settled.undecided();
+        let largest = open.iter().flatten().map(|open| open.undecided).fold(0.0, f64::max);
+        if stop.is_some() || largest == 0.0 || (settled.undecided() >= target && refinable <= goal) {
+            break stop.or(Some(Stop::Precision));
+        }
+        // A cell of size h leaves h³ undecided, and the whole map h².
+        let threshold = largest * (0.97 * goal / refinable).powf(1.5).clamp(0.125, 0.9);
+        let (started, refine) = (Instant::now(), |list| paver.refine(list, threshold));
+        let lists = std::mem::take(&mut open);
+        batches = if last_round > PARALLEL_AFTER {
+            deal(lists).into_par_iter().map(refine).collect()
+        } else {
+            lists.into_iter().map(refine).collect()
+        };
+        last_round = last_round.max(started.elapsed());
+    };
+    leaves.extend(open.into_iter().map(|list| list.into_iter().map(|open| open.leaf).collect()));
+    Map::new(*domain, leaves.into_iter().flatten().collect(), total, stop)
+}

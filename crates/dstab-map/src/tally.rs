@@ -1,0 +1,92 @@
+//! The measure of each class, as a part of the domain.
+
+use std::ops::{AddAssign, SubAssign};
+
+use dstab_arith::round::EPSILON;
+
+use crate::classifier::Step;
+use crate::cut::cut;
+use crate::{Cell, Class, Shape};
+
+/// The whole domain. Integer sums are exact, so they do not depend on their order.
+const WHOLE: f64 = (1u128 << 120) as f64;
+
+/// Lower bounds on the stable and unstable measures. The stable and undecided ones add up to an
+/// upper bound on all that is not proved unstable.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tally {
+    stable: i128,
+    unstable: i128,
+    undecided: i128,
+}
+
+/// The measure of `shape` as a part of `cell`, to a few roundings of the whole cell for a vertex.
+pub(crate) fn part_of(shape: Shape<'_>, cell: &Cell) -> f64 {
+    match shape {
+        Shape::Box(bounds) => bounds.fraction_of(cell),
+        Shape::Polygon(vertices) => {
+            let [x, y, _] = cell.padded_sides().map(|side| 1.0 / (side.hi() - side.lo()));
+            let ray = |v: &[f64; 2]| [(v[0] - vertices[0][0]) * x, (v[1] - vertices[0][1]) * y];
+            let triangles = vertices[1..].windows(2).map(|pair| (ray(&pair[0]), ray(&pair[1])));
+            0.5 * triangles.map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum::<f64>()
+        }
+    }
+}
+
+impl Tally {
+    /// The measures in `cell`, once it is cut.
+    pub(crate) fn of(cell: &Cell, steps: &[Step], domain: &Cell) -> Self {
+        let (mut parts, mut operations) = ([0.0; 3], 16);
+        cut(cell, steps, &mut |piece| {
+            parts[piece.class as usize] += part_of(piece.shape, cell);
+            operations += if let Shape::Polygon(ring) = piece.shape { 8 * ring.len() } else { 8 };
+        });
+        // The domain's own ends are the floats nearest to what the user wrote.
+        let rounded_ends: f64 = (cell.sides().iter().zip(domain.sides()))
+            .filter(|(side, whole)| side.lo() == whole.lo() || side.hi() == whole.hi())
+            .map(|(side, _)| 2.0 * side.magnitude() / side.width())
+            .sum();
+        let slack = EPSILON * (operations as f64 + rounded_ends);
+        let scale = cell.fraction_of(domain) * WHOLE;
+        let at_least = |class| ((parts[class as usize] - slack).max(0.0) * scale) as i128;
+        let all_unstable = matches!(steps.first(), Some(Step::Claim(Class::Unstable, _)));
+        let undecided = (parts[Class::Undecided as usize] + 3.0 * slack) * scale;
+        Self {
+            stable: at_least(Class::Stable),
+            unstable: at_least(Class::Unstable),
+            undecided: if all_unstable { 0 } else { undecided as i128 + 2 },
+        }
+    }
+
+    pub(crate) fn stable(&self) -> f64 {
+        self.stable as f64 / WHOLE
+    }
+
+    pub(crate) fn unstable(&self) -> f64 {
+        self.unstable as f64 / WHOLE
+    }
+
+    pub(crate) fn undecided(&self) -> f64 {
+        self.undecided as f64 / WHOLE
+    }
+
+    pub(crate) fn rho(&self) -> Option<f64> {
+        (self.stable > 0).then(|| self.undecided() / self.stable())
+    }
+}
+
+impl AddAssign for Tally {
+    fn add_assign(&mut self, other: Self) {
+        self.stable += other.stable;
+        self.unstable += other.unstable;
+        self.undecided += other.undecided;
+    }
+}
+
+impl SubAssign for Tally {
+    fn sub_assign(&mut self, other: Self) {
+        self.stable -= other.stable;
+        self.unstable -= other.unstable;
+        self.undecided -= other.undecided;
+    }
+}

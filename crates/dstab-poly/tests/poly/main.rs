@@ -1,0 +1,4 @@
+//! Polynomials, checked against planted roots and exact arithmetic.
+
+mod hurwitz;
+mod taylor;

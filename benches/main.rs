@@ -1,0 +1,13 @@
+//! Run with `cargo bench -p dstab-benches [FILTER]`.
+
+mod kernels;
+mod maps;
+
+fn main() {
+    let mut criterion = criterion::Criterion::default().configure_from_args();
+    maps::maps(&mut criterion);
+    kernels::vector_width(&mut criterion);
+    kernels::minors(&mut criterion);
+    kernels::intervals(&mut criterion);
+    criterion.final_summary();
+}

@@ -17,14 +17,18 @@
 //! # Ok::<(), dstab_arith::DecimalError>(())
 //! ```
 
+mod affine;
 mod arithmetic;
+mod complex;
 mod decimal;
 mod elementary;
 mod interval;
 mod number;
 pub mod round;
 
+pub use affine::Affine;
 pub use arithmetic::Arithmetic;
+pub use complex::ComplexInterval;
 pub use decimal::{DecimalError, decimal_of, format_rational, nearest_f64, parse_decimal};
 pub use interval::Interval;
 pub use num_complex::{Complex, Complex64};

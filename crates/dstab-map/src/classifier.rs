@@ -34,8 +34,12 @@ pub trait Classifier: Sync {
 
     /// Records in `findings` what can be proved of `cell`, which lies in the cell that gave
     /// `parent`. The result must depend on the arguments alone.
-    fn classify(&self, cell: &Cell, parent: &Self::Knowledge, findings: &mut Findings)
-    -> Self::Knowledge;
+    fn classify(
+        &self,
+        cell: &Cell,
+        parent: &Self::Knowledge,
+        findings: &mut Findings,
+    ) -> Self::Knowledge;
 
     /// The bytes that `knowledge` holds outside itself, for the memory budget.
     fn heap_bytes(&self, knowledge: &Self::Knowledge) -> usize;
@@ -75,9 +79,15 @@ impl Findings {
         self.steps.push(Step::Claim(class, label));
     }
 
-    /// Adds votes for the axis to halve next.
-    pub fn blame(&mut self, weights: [f64; 3]) {
-        for (sum, weight) in self.axis_weights.iter_mut().zip(weights) {
+    /// Votes for the axis to halve next, on behalf of one function with these `slopes` across the
+    /// cell. `curvature` is how much of its enclosure's gap each axis has a part in.
+    pub fn blame(&mut self, curvature: [f64; 3], slopes: [f64; 3]) {
+        let reach: f64 = slopes.iter().map(|slope| slope.abs()).sum();
+        let size = reach + curvature.iter().sum::<f64>();
+        for (axis, sum) in self.axis_weights.iter_mut().enumerate() {
+            // Halving the steep axis tends to leave the boundary in one half, and so is cheaper.
+            let steepness = if reach > 0.0 { slopes[axis].abs() / reach } else { 0.0 };
+            let weight = curvature[axis] / size * (0.25 + steepness);
             *sum += if weight.is_finite() { weight } else { 0.0 };
         }
     }

@@ -164,7 +164,9 @@ fn slices(side: Interval, count: usize) -> impl Iterator<Item = Interval> {
 pub(crate) fn cut(cell: &Cell, steps: &[Step], visit: &mut impl FnMut(Piece<'_>)) {
     match (steps.first(), cell.dimension()) {
         (None, _) => visit(Piece { class: Class::Undecided, label: None, shape: Shape::Box(cell) }),
-        (Some(&Step::Claim(class, label)), _) => visit(Piece { class, label, shape: Shape::Box(cell) }),
+        (Some(&Step::Claim(class, label)), _) => {
+            visit(Piece { class, label, shape: Shape::Box(cell) })
+        }
         (_, 1) => carve(Column { bounds: *cell, axis: 0 }, cell, steps, visit),
         (_, 2) => carve(Polygon::from_slice(&corners(cell)), cell, steps, visit),
         _ => {

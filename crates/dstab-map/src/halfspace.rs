@@ -24,8 +24,10 @@ impl HalfSpace {
         // Scaling by a power of two keeps slope / radius in range, and is exact but for underflow.
         let exponent = (reach.max(offset.abs()).to_bits() >> 52).clamp(23, 2023);
         let unit = f64::from_bits((2046 - exponent) << 52);
-        let normal = [0, 1, 2].map(|i| if radii[i] > 0.0 { slopes[i] * unit / radii[i] } else { 0.0 });
-        let underflow = 1e-300 * radii.iter().fold(1.0, |most: f64, &radius| most.max(1e-20 * radius));
+        let normal =
+            [0, 1, 2].map(|i| if radii[i] > 0.0 { slopes[i] * unit / radii[i] } else { 0.0 });
+        let underflow =
+            1e-300 * radii.iter().fold(1.0, |most: f64, &radius| most.max(1e-20 * radius));
         let offset = add_down(offset * unit, -inflate(reach * unit * EPSILON + underflow, 4));
         if offset.is_finite() && normal.iter().all(|n| n.is_finite()) {
             Self { offset, normal, origin }
@@ -52,7 +54,8 @@ impl HalfSpace {
         let distance = |i: usize| {
             (sides[i].lo() - self.origin[i]).abs().max((sides[i].hi() - self.origin[i]).abs())
         };
-        let size = (0..3).fold(self.offset.abs(), |sum, i| sum + self.normal[i].abs() * distance(i));
+        let size =
+            (0..3).fold(self.offset.abs(), |sum, i| sum + self.normal[i].abs() * distance(i));
         3.0 * EPSILON * size + UNDERFLOW
     }
 
@@ -70,7 +73,8 @@ impl HalfSpace {
     pub fn range_in(&self, cell: &Cell) -> Interval {
         let sides = cell.padded_sides();
         let corner = |sign: f64| {
-            [0, 1, 2].map(|i| if sign * self.normal[i] > 0.0 { sides[i].hi() } else { sides[i].lo() })
+            [0, 1, 2]
+                .map(|i| if sign * self.normal[i] > 0.0 { sides[i].hi() } else { sides[i].lo() })
         };
         let rounding = self.rounding_in(cell);
         Interval::new(self.approx_at(corner(-1.0)), self.approx_at(corner(1.0)))

@@ -66,7 +66,8 @@ impl Inequalities {
         alternatives: Vec<Vec<MultiPoly<Integer>>>,
         domain: &Cell,
     ) -> Result<Self, ExpansionError> {
-        let scale = domain.padded_sides().map(|side| (side.magnitude().to_bits() >> 52) as i32 - 1022);
+        let scale =
+            domain.padded_sides().map(|side| (side.magnitude().to_bits() >> 52) as i32 - 1022);
         let (mut polynomials, mut ranges) = (Vec::new(), Vec::new());
         for alternative in alternatives {
             ranges.push(polynomials.len()..polynomials.len() + alternative.len());
@@ -148,7 +149,9 @@ impl Inequalities {
         }
         let (mut planes, mut level) = (condition.model.planes(), condition.level);
         while is_stale(&planes) {
-            let Some(mut model) = self.model_on(condition.index as usize, level, cell) else { break };
+            let Some(mut model) = self.model_on(condition.index as usize, level, cell) else {
+                break;
+            };
             planes = model.planes();
             (condition.model, condition.level) = (model, level);
             level += 1;
@@ -170,7 +173,8 @@ fn claim_violations(open: &[(u32, Planes)], cell: &Cell, findings: &mut Findings
     let mut combinations = vec![Vec::new()];
     for alternative in open.chunk_by(|a, b| a.0 == b.0) {
         let bounds = alternative.iter().filter_map(|condition| violated(&condition.1));
-        let extended = bounds.flat_map(|b| combinations.iter().map(move |c| [&c[..], &[b]].concat()));
+        let extended =
+            bounds.flat_map(|b| combinations.iter().map(move |c| [&c[..], &[b]].concat()));
         combinations = extended.take(MOST_COMBINATIONS).collect();
     }
     combinations.into_iter().for_each(|bounds| findings.claim(Class::Unstable, bounds));
@@ -183,7 +187,12 @@ impl Classifier for Inequalities {
         None
     }
 
-    fn classify(&self, cell: &Cell, parent: &Self::Knowledge, findings: &mut Findings) -> Self::Knowledge {
+    fn classify(
+        &self,
+        cell: &Cell,
+        parent: &Self::Knowledge,
+        findings: &mut Findings,
+    ) -> Self::Knowledge {
         let whole;
         let parent = match parent {
             Some(parent) => parent,
@@ -196,7 +205,12 @@ impl Classifier for Inequalities {
                 for (alternative, range) in (0..).zip(&self.alternatives) {
                     for index in range.clone() {
                         let model = self.model_on(index, 0, &self.domain)?;
-                        conditions.push(Condition { alternative, index: index as u32, level: 0, model });
+                        conditions.push(Condition {
+                            alternative,
+                            index: index as u32,
+                            level: 0,
+                            model,
+                        });
                     }
                 }
                 whole = OpenConditions { cell: self.domain, conditions };
@@ -212,7 +226,9 @@ impl Classifier for Inequalities {
 
         let mut conditions = Vec::new();
         let mut open: SmallVec<[(u32, Planes); 4]> = SmallVec::new();
-        'alternatives: for alternative in parent.conditions.chunk_by(|a, b| a.alternative == b.alternative) {
+        'alternatives: for alternative in
+            parent.conditions.chunk_by(|a, b| a.alternative == b.alternative)
+        {
             let start = conditions.len();
             for (done, inherited) in alternative.iter().enumerate() {
                 let mut condition = inherited.clone();
@@ -242,13 +258,13 @@ impl Classifier for Inequalities {
         claim_violations(&open, cell, findings);
         for alternative in open.chunk_by(|a, b| a.0 == b.0) {
             if alternative.iter().all(|(_, planes)| planes.offset.lo() > -planes.reach()) {
-                let holds = |(_, p): &(u32, Planes)| HalfSpace::in_cell(cell, p.offset.lo(), p.slopes);
+                let holds =
+                    |(_, p): &(u32, Planes)| HalfSpace::in_cell(cell, p.offset.lo(), p.slopes);
                 findings.claim(Class::Stable, alternative.iter().map(holds));
             }
         }
         for (_, planes) in &open {
-            let size = planes.reach() + planes.offset.width();
-            findings.blame(planes.curvature.map(|curvature| curvature / size));
+            findings.blame(planes.curvature, planes.slopes);
         }
         Some(OpenConditions { cell: *cell, conditions })
     }

@@ -44,7 +44,9 @@ impl Leaf {
 
     fn visit(&self, visit: &mut impl FnMut(Piece<'_>)) {
         match self.claims {
-            Claims::Whole(class, label) => visit(Piece { class, label, shape: Shape::Box(&self.cell) }),
+            Claims::Whole(class, label) => {
+                visit(Piece { class, label, shape: Shape::Box(&self.cell) })
+            }
             Claims::Cut(ref steps) => cut(&self.cell, steps, visit),
         }
     }

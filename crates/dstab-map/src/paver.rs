@@ -46,7 +46,8 @@ impl PaveOptions {
 struct Open<K> {
     leaf: Leaf,
     tally: Tally,
-    undecided: f64,
+    /// The undecided measure, scattered a little.
+    priority: f64,
     axis: usize,
     knowledge: K,
 }
@@ -71,6 +72,16 @@ impl<K> Default for Batch<K> {
     }
 }
 
+/// A factor from 1 to 2 that depends on the cell alone. Without it, equal cells along a parabola
+/// would all be halved in one round, and overshoot the target.
+fn scatter(cell: &Cell) -> f64 {
+    let mix = |hash: u64, x: &f64| {
+        (hash.rotate_left(29) ^ x.to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    };
+    let hash = cell.center().iter().fold(0, mix);
+    f64::from_bits(1f64.to_bits() | hash >> 12)
+}
+
 struct Paver<'a, C> {
     classifier: &'a C,
     domain: &'a Cell,
@@ -85,7 +96,8 @@ impl<C: Classifier> Paver<'_, C> {
         let longest = axes.clone().rev().max_by(|&a, &b| width(a).total_cmp(&width(b)))?;
         // Columns approximate a plane to first order only, so boxes must shrink every way.
         let aspect = if cell.dimension() == 3 { 2.5 } else { LARGEST_ASPECT };
-        let blamed = axes.filter(|&axis| weights[axis] > 0.0 && width(axis) * aspect > width(longest));
+        let blamed =
+            axes.filter(|&axis| weights[axis] > 0.0 && width(axis) * aspect > width(longest));
         Some(blamed.max_by(|&a, &b| weights[a].total_cmp(&weights[b])).unwrap_or(longest))
     }
 
@@ -107,7 +119,8 @@ impl<C: Classifier> Paver<'_, C> {
         let knowledge = self.classifier.classify(&cell, parent, findings);
         let tally = Tally::of(&cell, &findings.steps, self.domain);
         batch.change += tally;
-        let finished = findings.abandoned || matches!(findings.steps.first(), Some(Step::Claim(..)));
+        let finished =
+            findings.abandoned || matches!(findings.steps.first(), Some(Step::Claim(..)));
         let leaf = Leaf::new(cell, &findings.steps);
         let axis = if finished { None } else { self.axis_to_halve(&cell, findings.axis_weights) };
         let Some(axis) = axis else {
@@ -116,7 +129,8 @@ impl<C: Classifier> Paver<'_, C> {
             batch.closed.push(leaf);
             return None;
         };
-        let open = Open { leaf, tally, undecided: tally.undecided(), axis, knowledge };
+        let open =
+            Open { leaf, tally, priority: tally.undecided() * scatter(&cell), axis, knowledge };
         batch.unreported_bytes += self.bytes_of(&open);
         Some(open)
     }
@@ -134,7 +148,7 @@ impl<C: Classifier> Paver<'_, C> {
         let (mut batch, mut findings) = (Batch::default(), Findings::default());
         batch.open.reserve(stack.len());
         while let Some(open) = stack.pop() {
-            let halves = (open.undecided > threshold).then(|| open.leaf.cell().halves(open.axis));
+            let halves = (open.priority > threshold).then(|| open.leaf.cell().halves(open.axis));
             if halves.is_some() {
                 self.check_budget(&mut batch);
             }
@@ -196,15 +210,17 @@ pub fn pave<C: Classifier>(
         let count = leaves.iter().map(Vec::len).chain(open.iter().map(Vec::len)).sum();
         budget.report(count, total.rho());
         // A hair inside the target, so that the rounded areas still meet it.
-        let target = (1.0 - 1e-9) * if total.stable() > 0.0 { rho * total.stable() } else { rho * rho };
+        let target =
+            (1.0 - 1e-9) * if total.stable() > 0.0 { rho * total.stable() } else { rho * rho };
         if total.undecided() <= target {
             break None;
         }
         // What can no longer be refined may use up the target: then do as well on the rest.
         let goal = (target - settled.undecided()).max(0.5 * target).max(1e-15 * total.stable());
         let refinable = total.undecided() - settled.undecided();
-        let largest = open.iter().flatten().map(|open| open.undecided).fold(0.0, f64::max);
-        if stop.is_some() || largest == 0.0 || (settled.undecided() >= target && refinable <= goal) {
+        let largest = open.iter().flatten().map(|open| open.priority).fold(0.0, f64::max);
+        if stop.is_some() || largest == 0.0 || (settled.undecided() >= target && refinable <= goal)
+        {
             break stop.or(Some(Stop::Precision));
         }
         // A cell of size h leaves h³ undecided, and the whole map h².

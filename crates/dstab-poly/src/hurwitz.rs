@@ -37,19 +37,20 @@ pub fn hurwitz_minors(
         return Err(ExpansionError::TooLarge);
     }
     let mut work = 0usize;
-    let mut add_product = |sum: &mut MultiPoly<Integer>, a: &MultiPoly<_>, b: &MultiPoly<_>, plus| {
-        work = work.saturating_add(a.term_count() * b.term_count());
-        if work > work_limit {
-            return Err(ExpansionError::TooLarge);
-        }
-        budget.check()?;
-        if plus {
-            *sum += &a.times(b);
-        } else {
-            *sum -= &a.times(b);
-        }
-        Ok(())
-    };
+    let mut add_product =
+        |sum: &mut MultiPoly<Integer>, a: &MultiPoly<_>, b: &MultiPoly<_>, plus| {
+            work = work.saturating_add(a.term_count() * b.term_count());
+            if work > work_limit {
+                return Err(ExpansionError::TooLarge);
+            }
+            budget.check()?;
+            if plus {
+                *sum += &a.times(b);
+            } else {
+                *sum -= &a.times(b);
+            }
+            Ok(())
+        };
 
     // The wanted determinants are the leading minors of every other row and column of the Hermite
     // matrix, H[i][j] = Σ(k ≤ i) (-1)^(i+k) b[k] b[i+j+1-k] with b descending, which is half the
@@ -81,7 +82,9 @@ pub fn hurwitz_minors(
         }
         minors.push(minor);
     }
-    Ok((1..=size).map(|k| std::mem::replace(&mut minors[(1 << k) - 1], MultiPoly::zero())).collect())
+    Ok((1..=size)
+        .map(|k| std::mem::replace(&mut minors[(1 << k) - 1], MultiPoly::zero()))
+        .collect())
 }
 
 impl Poly<Rational> {

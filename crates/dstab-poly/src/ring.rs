@@ -2,10 +2,10 @@
 
 use std::ops::{AddAssign, Neg, SubAssign};
 
-use dstab_arith::{ComplexRational, Integer, Rational};
+use dstab_arith::{ComplexInterval, ComplexRational, Integer, Rational};
 use num_traits::{One, Zero};
 
-/// An exact commutative ring.
+/// A commutative ring: exact numbers or polynomials, or enclosures of exact numbers.
 pub trait Ring:
     Clone
     + PartialEq
@@ -55,6 +55,12 @@ impl Ring for ComplexRational {
             &self.re * &other.re - &self.im * &other.im,
             &self.re * &other.im + &self.im * &other.re,
         )
+    }
+}
+
+impl Ring for ComplexInterval {
+    fn times(&self, other: &Self) -> Self {
+        *self * *other
     }
 }
 

@@ -139,7 +139,8 @@ impl TaylorModel {
                 }
                 continue;
             }
-            for (j, (row, second)) in plane.chunks_exact(third.len()).zip(&mut *second).enumerate() {
+            for (j, (row, second)) in plane.chunks_exact(third.len()).zip(&mut *second).enumerate()
+            {
                 for (c, third) in row.iter().zip(&mut *third).skip(2usize.saturating_sub(i + j)) {
                     *first += c.abs();
                     *second += c.abs();

@@ -1,1 +1,38 @@
-//! Proved robust D-stability: verdicts, margins and gain maps for uncertain systems.
+//! Proved robust D-stability: do all poles of an uncertain system stay in a region, by what margin,
+//! and for which controller gains?
+//!
+//! This crate chooses a method for a [`Problem`], and re-exports the crates that do the work.
+//!
+//! ```
+//! use dstab::{Budget, Options, Problem};
+//!
+//! let problem = Problem::parse(
+//!     r#"
+//!     system.characteristic = "s^3 + [2, 3]*s^2 + a*s + b"
+//!     design = { a = [0, 1], b = [0, 2] }
+//!     "#,
+//! )?;
+//! let report = dstab::map(&problem, &Options::default(), &Budget::default())?;
+//! // The stable set is the triangle 0 < b < 2a.
+//! assert!((report.map().area().stable - 1.0).abs() < 1e-3);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod error;
+mod mapping;
+mod options;
+pub mod picture;
+pub mod text;
+
+pub use dstab_arith as arith;
+pub use dstab_expr as expr;
+pub use dstab_interval as interval;
+pub use dstab_map as paving;
+pub use dstab_plot as plot;
+pub use dstab_poly as poly;
+pub use dstab_problem as problem;
+pub use dstab_problem::Problem;
+pub use dstab_proof::{Budget, Progress, Stop};
+pub use error::Error;
+pub use mapping::{MapReport, interval_design, map};
+pub use options::{Method, Options};

@@ -14,7 +14,8 @@ fn number(value: i64) -> MultiPoly<Integer> {
 
 /// Positive within `1 / inverse_radius` of the point with every coordinate `center`.
 fn ball(dimension: usize, center: i64, inverse_radius: i64) -> MultiPoly<Integer> {
-    let square = |axis| ((MultiPoly::variable(axis) - number(center)) * number(inverse_radius)).power(2);
+    let square =
+        |axis| ((MultiPoly::variable(axis) - number(center)) * number(inverse_radius)).power(2);
     (0..dimension).fold(number(1), |rest, axis| rest - square(axis))
 }
 
@@ -45,13 +46,15 @@ fn balls_have_their_measure_in_each_dimension() {
 
 #[test]
 fn cells_grow_like_the_root_of_the_accuracy() {
-    let cells = |rho| paved(vec![ball(2, 0, 1)], &[[-1.3, 2.1]; 2], rho, &Budget::default()).cell_count();
+    let cells =
+        |rho| paved(vec![ball(2, 0, 1)], &[[-1.3, 2.1]; 2], rho, &Budget::default()).cell_count();
     assert!((6.0..14.0).contains(&(cells(1e-6) as f64 / cells(1e-4) as f64)));
 }
 
 #[test]
 fn a_union_has_two_outlines() {
-    let map = paved(vec![ball(2, 0, 1), ball(2, 2, 2)], &[[-2.0, 3.0]; 2], 1e-4, &Budget::default());
+    let map =
+        paved(vec![ball(2, 0, 1), ball(2, 2, 2)], &[[-2.0, 3.0]; 2], 1e-4, &Budget::default());
     assert_measure(&map, 1.25 * PI, 1e-4);
     assert_eq!(map.rings(0.0, |piece| piece.class == Class::Stable).len(), 2);
 }

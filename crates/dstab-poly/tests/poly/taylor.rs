@@ -32,7 +32,8 @@ fn planes_hold_exact_values_and_close_in_quadratically() {
             assert!(planes.offset.width() < 200.0 * radius * radius);
             let delta = [(); 3].map(|()| f64::from(rng.i32(-2..=2)) / 2.0);
             let point = [0, 1, 2].map(|i| exact(center[i] + radius * delta[i]));
-            let tilt = (0..3).fold(Rational::ZERO, |sum, i| sum + exact(planes.slopes[i] * delta[i]));
+            let tilt =
+                (0..3).fold(Rational::ZERO, |sum, i| sum + exact(planes.slopes[i] * delta[i]));
             let offset = function.at(&point).unwrap() - tilt;
             assert!(exact(planes.offset.lo()) <= offset && offset <= exact(planes.offset.hi()));
         }

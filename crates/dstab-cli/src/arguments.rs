@@ -1,0 +1,75 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+use dstab::Method;
+
+/// Proves that all poles of an uncertain system stay in a region.
+#[derive(Parser)]
+#[command(name = "dstab", version, after_help = EXIT_STATUS)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+const EXIT_STATUS: &str = "Exit status: 0 stable, or the accuracy was reached; 1 unstable (check \
+    only); 2 bad input; 3 undecided, or stopped short.";
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// For which design values is every member stable?
+    #[command(after_help = "Example:\n  dstab map -e \"s^3 + [2, 3]*s^2 + a*s + b\" \
+        --design a=0,4 --design b=-1,9 --out map.svg")]
+    Map(MapArguments),
+}
+
+/// What every question takes.
+#[derive(Args)]
+pub(crate) struct Common {
+    /// The problem file, or - for standard input
+    #[arg(required_unless_present = "expression", conflicts_with = "expression")]
+    pub(crate) file: Option<PathBuf>,
+    /// A characteristic function, in place of a file
+    #[arg(short, long, allow_hyphen_values = true)]
+    pub(crate) expression: Option<String>,
+    /// Pin any name to a value
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub(crate) set: Vec<String>,
+    /// Make a name a design axis
+    #[arg(long, value_name = "NAME=LO,HI")]
+    pub(crate) design: Vec<String>,
+    /// Make a name uncertain
+    #[arg(long, value_name = "NAME=LO,HI")]
+    pub(crate) uncertain: Vec<String>,
+    /// Where the poles must lie, such as "decay(0.5) & damping(0.4)"
+    #[arg(long, value_name = "TEXT")]
+    pub(crate) region: Option<String>,
+    /// The method of proof
+    #[arg(long, value_name = "NAME", default_value = "auto")]
+    pub(crate) method: Method,
+    /// Print the result as JSON
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Write a .svg, .png, .json or .csv file; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub(crate) out: Vec<PathBuf>,
+    /// Stop after this long, with what has been proved
+    #[arg(long, value_name = "SECONDS", default_value_t = 60.0, allow_negative_numbers = true)]
+    pub(crate) time_limit: f64,
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub(crate) threads: Option<u16>,
+}
+
+#[derive(Args)]
+pub(crate) struct MapArguments {
+    #[command(flatten)]
+    pub(crate) common: Common,
+    /// The target for undecided / stable [default: 1e-3, and 5e-2 for three axes]
+    #[arg(long, allow_negative_numbers = true)]
+    pub(crate) rho: Option<f64>,
+    /// With --method rectangles, the longest undecided side [default: 1/1000 of the domain]
+    #[arg(long, value_name = "D", allow_negative_numbers = true)]
+    pub(crate) d_max: Option<f64>,
+}

@@ -1,0 +1,43 @@
+//! The `dstab` command: arguments, progress and printing.
+
+mod arguments;
+mod map;
+mod output;
+mod session;
+mod summary;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::arguments::{Arguments, Command};
+
+/// The exit status.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Done = 0,
+    BadInput = 2,
+    Undecided = 3,
+}
+
+/// Bad input, as a message for standard error.
+type Failure = Box<dyn std::error::Error>;
+
+/// Writes a line to standard error. If that is closed there is nobody to tell.
+fn complain(kind: &str, message: &str) {
+    let message = message.strip_prefix(&format!("{kind}: ")).unwrap_or(message);
+    let lines: Vec<_> = message.lines().map(dstab::text::plain).collect();
+    let _ = writeln!(std::io::stderr(), "{kind}: {}", lines.join("\n"));
+}
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Map(arguments) => map::run(&arguments),
+    };
+    let status = outcome.unwrap_or_else(|failure| {
+        complain("error", &failure.to_string());
+        Status::BadInput
+    });
+    ExitCode::from(status as u8)
+}

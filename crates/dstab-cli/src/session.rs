@@ -1,0 +1,150 @@
+//! What every command does round its question: read the problem, show progress, deliver the answer.
+
+use std::io::{IsTerminal, Read, Write};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use dstab::problem::{Overrides, Source};
+use dstab::{Budget, Method, Options, Problem};
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::{Value, json};
+
+use crate::arguments::Common;
+use crate::output::{Format, Output};
+use crate::{Failure, complain};
+
+/// The version of the JSON results.
+const JSON_FORMAT: u32 = 1;
+/// Shorter work shows no progress.
+const QUIET_FOR: Duration = Duration::from_millis(500);
+/// More than any problem file, so that an endless pipe ends in the size error.
+const STDIN_LIMIT: u64 = 128 << 20;
+
+static SPINNER: OnceLock<ProgressBar> = OnceLock::new();
+
+pub(crate) struct Session<'a> {
+    arguments: &'a Common,
+    command: &'static str,
+    pub(crate) problem: Problem,
+    pub(crate) budget: Budget,
+    pub(crate) outputs: Vec<Output>,
+    started: Instant,
+}
+
+fn source_of(arguments: &Common) -> Result<Source, Failure> {
+    match (&arguments.expression, &arguments.file) {
+        (Some(text), _) => Ok(Source::expression(text)),
+        (_, Some(path)) if path.as_os_str() != "-" => Ok(Source::file(path)),
+        _ => {
+            let mut bytes = Vec::new();
+            let read = std::io::stdin().take(STDIN_LIMIT).read_to_end(&mut bytes);
+            read.map_err(|error| format!("cannot read standard input: {error}"))?;
+            Ok(Source::bytes("<stdin>", bytes))
+        }
+    }
+}
+
+fn overrides_of(arguments: &Common) -> Overrides {
+    let overrides = arguments.set.iter().fold(Overrides::default(), |all, text| all.set(text));
+    let overrides = arguments.design.iter().fold(overrides, |all, text| all.design(text));
+    let overrides = arguments.uncertain.iter().fold(overrides, |all, text| all.uncertain(text));
+    arguments.region.iter().fold(overrides, |all, text| all.region(text))
+}
+
+fn budget_of(arguments: &Common, started: Instant) -> Result<Budget, Failure> {
+    let seconds = arguments.time_limit;
+    if seconds.is_nan() || seconds < 0.0 {
+        return Err(format!("--time-limit must be a number of seconds, not {seconds}").into());
+    }
+    let limit = Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX);
+    let mut budget = Budget::default().with_time_limit(limit);
+    if std::io::stderr().is_terminal() {
+        budget = budget.with_progress(move |progress| {
+            if started.elapsed() < QUIET_FOR {
+                return;
+            }
+            let spinner = SPINNER.get_or_init(|| {
+                let style = ProgressStyle::with_template("{spinner} {elapsed}  {msg}");
+                let spinner = ProgressBar::new_spinner().with_elapsed(started.elapsed());
+                spinner.set_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+                spinner.enable_steady_tick(Duration::from_millis(100));
+                spinner
+            });
+            let accuracy = progress.accuracy.map(|gap| format!(", accuracy {gap:.1e}"));
+            let (steps, accuracy) = (progress.steps, accuracy.unwrap_or_default());
+            spinner.set_message(format!("{steps} cells{accuracy}  (Ctrl-C keeps what is proved)"));
+        });
+    }
+    // The first Ctrl-C ends the search, and a second one the program. Without a handler Ctrl-C
+    // simply does the second.
+    let (interrupted, again) = (budget.clone(), AtomicBool::new(false));
+    let _ = ctrlc::set_handler(move || {
+        if again.swap(true, Ordering::Relaxed) {
+            std::process::exit(130);
+        }
+        interrupted.cancel();
+    });
+    Ok(budget)
+}
+
+impl<'a> Session<'a> {
+    /// Checks the output paths, then reads the problem.
+    pub(crate) fn open(
+        command: &'static str,
+        arguments: &'a Common,
+        formats: &[Format],
+    ) -> Result<Self, Failure> {
+        let outputs = arguments.out.iter().map(|path| Output::prepare(path, command, formats));
+        let outputs = outputs.collect::<Result<_, _>>()?;
+        if let Some(threads) = arguments.threads {
+            rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
+        }
+        let source = source_of(arguments)?;
+        let started = Instant::now();
+        let budget = budget_of(arguments, started)?;
+        let problem = Problem::load(source, &overrides_of(arguments), &budget)?;
+        problem.warnings().iter().for_each(|warning| complain("warning", &warning.to_string()));
+        Ok(Self { arguments, command, problem, budget, outputs, started })
+    }
+
+    pub(crate) fn options(&self) -> Options {
+        Options::default().with_method(self.arguments.method)
+    }
+
+    /// Ends the search phase, and gives the keys that every JSON result starts with.
+    pub(crate) fn finish(&self, method: Method) -> Value {
+        json!({
+            "format": JSON_FORMAT,
+            "command": self.command,
+            "method": method.name(),
+            "seconds": self.started.elapsed().as_secs_f64(),
+            "function": self.problem.characteristic().to_string(),
+        })
+    }
+
+    /// Prints the JSON or the text, whichever was asked for. A closed pipe is no error.
+    pub(crate) fn print(&self, json: &Value, text: impl FnOnce() -> String) -> Result<(), Failure> {
+        clear_progress();
+        let mut text = if self.arguments.json { format!("{json:#}\n") } else { text() };
+        for output in self.outputs.iter().filter(|_| !self.arguments.json) {
+            text += &crate::summary::row("wrote", &output.path().display().to_string());
+        }
+        match std::io::stdout().write_all(text.as_bytes()) {
+            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+                Err(format!("cannot write to standard output: {error}").into())
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+fn clear_progress() {
+    SPINNER.get().inspect(|spinner| spinner.finish_and_clear());
+}
+
+impl Drop for Session<'_> {
+    fn drop(&mut self) {
+        clear_progress();
+    }
+}

@@ -1,0 +1,1 @@
+//! Zero exclusion, margins and maps for any family of characteristic functions.

@@ -1,0 +1,3 @@
+//! Polynomial families, checked against exact arithmetic and each other.
+
+mod kharitonov;

@@ -1,0 +1,1 @@
+//! Stability regions of the complex plane: rigorous membership and boundary arcs.

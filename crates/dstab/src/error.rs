@@ -1,0 +1,35 @@
+//! Why a question cannot be asked of a problem.
+
+use dstab_map::DomainError;
+use dstab_problem::ProblemError;
+
+use crate::Method;
+
+/// Bad input. An unstable system or a spent budget is an answer, not an error.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The problem's text is wrong.
+    #[error(transparent)]
+    Problem(#[from] ProblemError),
+    /// The design ranges are no domain for a map.
+    #[error(transparent)]
+    Domain(#[from] DomainError),
+    /// The method does not apply to this problem or question.
+    #[error("the method `{method}` does not apply: {reason}")]
+    NotApplicable {
+        /// The method that was asked for.
+        method: Method,
+        /// Which hypothesis fails.
+        reason: String,
+    },
+    /// An option, or the problem as a whole, does not fit the question.
+    #[error("{0}")]
+    Invalid(String),
+}
+
+impl Method {
+    pub(crate) fn refuses(self, reason: impl ToString) -> Error {
+        Error::NotApplicable { method: self, reason: reason.to_string() }
+    }
+}

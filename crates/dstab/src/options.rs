@@ -1,0 +1,94 @@
+//! How a question is to be answered.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::Error;
+
+/// A way to prove an answer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// The strongest method that applies.
+    #[default]
+    Auto,
+    /// Kharitonov's theorem, for independent interval coefficients and the left half-plane.
+    Kharitonov,
+    /// Pryashnikova's paving by rectangles.
+    Rectangles,
+}
+
+const METHOD_NAMES: &[(Method, &str)] = &[
+    (Method::Auto, "auto"),
+    (Method::Kharitonov, "kharitonov"),
+    (Method::Rectangles, "rectangles"),
+];
+
+impl Method {
+    /// The name on the command line and in JSON.
+    pub fn name(self) -> &'static str {
+        METHOD_NAMES.iter().find(|entry| entry.0 == self).map_or("", |entry| entry.1)
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        METHOD_NAMES.iter().find(|entry| entry.1 == name).map(|entry| entry.0).ok_or_else(|| {
+            let names: Vec<_> = METHOD_NAMES.iter().map(|entry| entry.1).collect();
+            Error::Invalid(format!("the methods are {}", names.join(", ")))
+        })
+    }
+}
+
+/// The method and the accuracy. Each question reads the options that concern it.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub(crate) method: Method,
+    pub(crate) rho: Option<f64>,
+    pub(crate) d_max: Option<f64>,
+}
+
+impl Options {
+    /// The method; [`Method::Auto`] by default.
+    #[must_use]
+    pub fn with_method(mut self, method: Method) -> Self {
+        self.method = method;
+        self
+    }
+
+    /// A map's target for undecided / stable: 1e-3 by default, and 5e-2 for three axes.
+    #[must_use]
+    pub fn with_rho(mut self, rho: f64) -> Self {
+        self.rho = Some(rho);
+        self
+    }
+
+    /// The longest side of an undecided rectangle, for [`Method::Rectangles`].
+    #[must_use]
+    pub fn with_d_max(mut self, d_max: f64) -> Self {
+        self.d_max = Some(d_max);
+        self
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        for (name, value) in [("rho", self.rho), ("d-max", self.d_max)] {
+            if let Some(value) = value.filter(|value| !(value.is_finite() && *value > 0.0)) {
+                return Err(Error::Invalid(format!(
+                    "{name} must be a positive number, not {value}"
+                )));
+            }
+        }
+        if self.d_max.is_some() && self.method != Method::Rectangles {
+            return Err(Error::Invalid("d-max belongs to the method `rectangles`".into()));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,90 @@
+//! A stability map as a figure.
+
+use dstab_map::{Class, Map, Piece};
+use dstab_plot::{Axis, Color, Figure, Layer, Marker, Panel};
+use dstab_problem::Problem;
+
+use crate::MapReport;
+
+/// A map with three axes is drawn as this many slices.
+const SLICES: usize = 6;
+
+/// The rings of the chosen pieces; with one axis, bars of height 1.
+fn rings(map: &Map, level: f64, select: impl Fn(&Piece<'_>) -> bool) -> Vec<Vec<[f64; 2]>> {
+    if map.domain().dimension() > 1 {
+        return map.rings(level, select);
+    }
+    let bar = |[lo, hi]: [f64; 2]| vec![[lo, 0.0], [hi, 0.0], [hi, 1.0], [lo, 1.0]];
+    map.intervals(select).into_iter().map(bar).collect()
+}
+
+/// Twice the area that a ring encloses.
+fn extent(ring: &[[f64; 2]]) -> f64 {
+    let ray = |v: &[f64; 2]| [v[0] - ring[0][0], v[1] - ring[0][1]];
+    let triangles = ring.windows(2).map(|pair| (ray(&pair[0]), ray(&pair[1])));
+    triangles.map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum::<f64>().abs()
+}
+
+fn filled(panel: Panel, map: &Map, level: f64) -> Panel {
+    let of = |class| rings(map, level, |piece| piece.class == class);
+    // The outline keeps a tiny island visible, and would turn a cut's stray sliver into a dot.
+    let mut stable = of(Class::Stable);
+    let largest = stable.iter().map(|ring| extent(ring)).fold(0.0, f64::max);
+    stable.retain(|ring| extent(ring) > largest * map.rho().unwrap_or(0.0).min(1e-2) * 1e-2);
+    panel
+        .layer(Layer::background(Color::UNDECIDED).label("undecided"))
+        .layer(Layer::fill(of(Class::Unstable), Color::UNSTABLE).label("proved unstable"))
+        .layer(Layer::fill(stable, Color::STABLE).outlined().label("proved stable"))
+}
+
+/// Round values of the last axis, spread over the part where something is stable.
+fn slice_levels(map: &Map) -> Vec<f64> {
+    let mut occupied = None;
+    map.for_each_piece(|piece| {
+        if let (Class::Stable, dstab_map::Shape::Box(cell)) = (piece.class, piece.shape) {
+            occupied = Some(cell.sides()[2].hull(occupied.unwrap_or(cell.sides()[2])));
+        }
+    });
+    let range = occupied.unwrap_or(map.domain().sides()[2]);
+    let step = range.width() / SLICES as f64;
+    let digits = (range.magnitude().log10().floor() - (step / 2.0).log10().floor()) as usize;
+    let round = |level: f64| format!("{level:.digits$e}").parse().unwrap_or(level);
+    let unit = 10f64.powf((step / 2.0).log10().floor());
+    (0..SLICES)
+        .map(|k| round(((range.lo() + (k as f64 + 0.5) * step) / unit).round() * unit))
+        .collect()
+}
+
+/// Draws a map: a bar for one axis, a plane for two, and labelled slices for three.
+pub fn map(problem: &Problem, report: &MapReport) -> Figure {
+    let map = report.map();
+    let name = |index: usize| problem.parameters().get(index).map_or("", |axis| axis.name());
+    let sides = map.domain().sides();
+    let axis = |index: usize| Axis::new(name(index), sides[index].lo(), sides[index].hi());
+    let measure = ["length", "area", "volume"][sides.len() - 1];
+    let subtitle = match map.rho() {
+        Some(rho) => {
+            let stable = crate::text::at_least(map.area().stable, 6);
+            format!(
+                "stable {measure} ≥ {stable}, undecided / stable = {}",
+                crate::text::at_most(rho, 2)
+            )
+        }
+        None => "nothing is proved stable".to_owned(),
+    };
+    let figure = Figure::new(problem.title().unwrap_or("Robust stability map")).subtitle(subtitle);
+    if sides.len() == 3 {
+        return slice_levels(map).into_iter().fold(figure, |figure, level| {
+            let caption = format!("{} = {}", name(2), crate::text::short(level, 15));
+            figure.panel(filled(Panel::new(axis(0), axis(1)).caption(caption), map, level))
+        });
+    }
+    let panel = if sides.len() == 1 { Panel::strip(axis(0)) } else { Panel::new(axis(0), axis(1)) };
+    let mut panel = filled(panel, map, 0.0);
+    if let Some(center) = report.center() {
+        let point = [center[0], center.get(1).copied().unwrap_or(0.5)];
+        panel =
+            panel.layer(Layer::points(vec![point], Marker::Plus, Color::INK).label("most central"));
+    }
+    figure.panel(panel)
+}

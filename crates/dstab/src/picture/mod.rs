@@ -1,0 +1,5 @@
+//! Results as figures, which render to SVG and PNG.
+
+mod map;
+
+pub use map::map;

@@ -15,6 +15,7 @@ mod kernel;
 mod monomial;
 mod multi;
 mod ring;
+mod roots;
 mod taylor;
 mod univariate;
 
@@ -23,5 +24,6 @@ pub use kernel::Kernels;
 pub use monomial::Monomial;
 pub use multi::MultiPoly;
 pub use ring::Ring;
+pub use roots::{RootDisk, approx_roots, enclose_roots};
 pub use taylor::{Planes, TaylorModel};
 pub use univariate::Poly;

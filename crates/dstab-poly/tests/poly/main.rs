@@ -1,4 +1,5 @@
 //! Polynomials, checked against planted roots and exact arithmetic.
 
+mod float_roots;
 mod hurwitz;
 mod taylor;

@@ -11,12 +11,18 @@
 //! # Ok::<(), dstab_interval::FamilyError>(())
 //! ```
 
+mod affine;
+mod complex_kharitonov;
 mod error;
+mod tsypkin_polyak;
 mod interval_design;
 mod kharitonov;
 mod rectangles;
 
+pub use affine::{AffineFamily, AffineVerdict};
+pub use complex_kharitonov::ComplexIntervalPolynomial;
 pub use error::FamilyError;
+pub use tsypkin_polyak::{BallMargin, CoefficientField, tsypkin_polyak_margin};
 pub use interval_design::IntervalDesign;
 pub use kharitonov::IntervalPolynomial;
 pub use rectangles::Rectangles;

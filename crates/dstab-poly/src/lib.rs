@@ -24,6 +24,9 @@ pub use kernel::Kernels;
 pub use monomial::Monomial;
 pub use multi::MultiPoly;
 pub use ring::Ring;
-pub use roots::{RootDisk, approx_roots, enclose_roots};
+pub use roots::{
+    CertifiedRoot, Curve, IsolatedRoots, RootCounts, RootDisk, approx_roots, certified_roots,
+    enclose_roots,
+};
 pub use taylor::{Planes, TaylorModel};
 pub use univariate::Poly;

@@ -1,5 +1,6 @@
 //! Polynomials, checked against planted roots and exact arithmetic.
 
+mod exact_roots;
 mod float_roots;
 mod hurwitz;
 mod taylor;

@@ -1,0 +1,23 @@
+//! Why a region was refused.
+
+/// Why a region was refused.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum RegionError {
+    /// A number is NaN, or beyond the range of floating point.
+    #[error("a region's numbers must be finite")]
+    NotFinite,
+    /// An argument is not proved to meet this requirement.
+    #[error("{0}")]
+    OutOfRange(&'static str),
+    /// The combination is too large, written as a union of intersections.
+    #[error("this combination of regions is too large")]
+    TooLarge,
+    /// A complement was asked of shapes that meet in a single point and have no area there.
+    #[error("`!` is not supported on shapes that only touch in a point")]
+    Touching,
+}
+
+pub(crate) fn require(holds: bool, requirement: &'static str) -> crate::Result<()> {
+    if holds { Ok(()) } else { Err(RegionError::OutOfRange(requirement)) }
+}

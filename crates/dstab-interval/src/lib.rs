@@ -18,6 +18,7 @@ mod tsypkin_polyak;
 mod interval_design;
 mod kharitonov;
 mod rectangles;
+mod roots;
 
 pub use affine::{AffineFamily, AffineVerdict};
 pub use complex_kharitonov::ComplexIntervalPolynomial;
@@ -26,3 +27,4 @@ pub use tsypkin_polyak::{BallMargin, CoefficientField, tsypkin_polyak_margin};
 pub use interval_design::IntervalDesign;
 pub use kharitonov::IntervalPolynomial;
 pub use rectangles::Rectangles;
+pub use roots::{locate_enclosed_roots, locate_roots};

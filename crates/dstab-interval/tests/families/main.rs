@@ -3,4 +3,5 @@
 mod affine;
 mod complex_kharitonov;
 mod kharitonov;
+mod roots;
 mod tsypkin_polyak;

@@ -1,0 +1,130 @@
+//! Where the roots of one polynomial lie relative to a region.
+
+mod sides;
+
+use std::cmp::Ordering;
+
+use dstab_arith::round::add_up;
+use dstab_arith::{Complex64, ComplexInterval, ComplexRational, Interval};
+use dstab_exclusion::{LocatedRoot, Place};
+use dstab_poly::{IsolatedRoots, Poly, RootDisk, enclose_roots};
+use dstab_proof::Budget;
+use dstab_region::{Location, Region};
+use num_traits::Zero;
+
+/// The distinct roots by rising real part, each inside the region, on its boundary or outside it.
+///
+/// The places are exact if the region's data are. A root is [`Place::Unknown`] if irrational data
+/// cannot tell it from the boundary, or if the budget is spent; roots may then share an entry. The
+/// multiplicities always add up to the degree, and the zero polynomial gives an empty list.
+///
+/// ```
+/// use dstab_arith::Rational;
+/// use dstab_exclusion::Place;
+/// use dstab_interval::locate_roots;
+/// use dstab_poly::Poly;
+/// use dstab_proof::Budget;
+/// use dstab_region::Region;
+///
+/// let p = Poly::new([1, 1, 1].map(|c| Rational::from(c).into()));
+/// let roots = locate_roots(&p, &Region::damping(0.5)?, &Budget::default());
+/// assert_eq!([roots[0].place(), roots[1].place()], [Place::On; 2]);
+/// # Ok::<(), dstab_region::RegionError>(())
+/// ```
+pub fn locate_roots(
+    polynomial: &Poly<ComplexRational>,
+    region: &Region,
+    budget: &Budget,
+) -> Vec<LocatedRoot> {
+    let Some(degree @ 1..) = polynomial.degree() else { return Vec::new() };
+    let enclosures: Vec<_> =
+        polynomial.coefficients().iter().map(ComplexInterval::enclosing).collect();
+    let is_final = |root: &LocatedRoot| {
+        (root.multiplicity() == 1 || root.radius() == 0.0)
+            && matches!(root.place(), Place::Inside | Place::On | Place::Outside)
+    };
+    let rough = match locate_enclosed_roots(&enclosures, region) {
+        Some(roots) if roots.iter().all(is_final) => return roots,
+        rough => rough,
+    };
+    let Ok(mut isolated) = IsolatedRoots::new(polynomial, budget) else {
+        let anywhere = LocatedRoot::new(Complex64::ZERO, f64::INFINITY, degree, Place::Unknown);
+        return rough.unwrap_or_else(|| vec![anywhere]);
+    };
+    let by_primitive: Vec<_> =
+        region.primitives().iter().map(|p| sides::of_roots(p, &mut isolated, budget)).collect();
+    sorted(isolated.roots().iter().enumerate().map(|(index, root)| {
+        let sides: Vec<_> = by_primitive.iter().map(|sides| sides[index]).collect();
+        located(root.center(), root.radius(), root.multiplicity(), place_of_sides(region, &sides))
+    }))
+}
+
+/// The roots of every polynomial with coefficients in these rectangles, constant term first, by
+/// rising real part. Roots that cannot be told apart share an entry. Gives `None` where
+/// [`enclose_roots`] does.
+pub fn locate_enclosed_roots(
+    ascending: &[ComplexInterval],
+    region: &Region,
+) -> Option<Vec<LocatedRoot>> {
+    let locate =
+        |d: &RootDisk| located(d.center(), d.radius(), d.count(), place_of_disk(region, d));
+    Some(sorted(enclose_roots(ascending)?.iter().map(locate)))
+}
+
+/// Moves the centre onto an axis that the disk meets, so that rounding noise is not reported.
+fn located(mut center: Complex64, mut radius: f64, count: usize, place: Place) -> LocatedRoot {
+    let noise = radius;
+    for part in [&mut center.re, &mut center.im] {
+        if part.abs() <= noise {
+            radius = add_up(radius, std::mem::take(part).abs());
+        }
+    }
+    LocatedRoot::new(center, radius, count, place)
+}
+
+fn sorted(roots: impl Iterator<Item = LocatedRoot>) -> Vec<LocatedRoot> {
+    let mut roots: Vec<_> = roots.collect();
+    roots.sort_by(|a, b| a.center().re.total_cmp(&b.center().re));
+    roots
+}
+
+fn place_of_disk(region: &Region, disk: &RootDisk) -> Place {
+    if disk.radius() == 0.0 && disk.center().is_zero() {
+        let sides: Vec<_> = region.primitives().iter().map(|p| p.side(&Zero::zero())).collect();
+        return place_of_sides(region, &sides);
+    }
+    // A point is off the boundary too if a whole neighbourhood of it misses the region.
+    let widened = |x: Interval| Interval::new(x.lo().next_down(), x.hi().next_up());
+    let bounds = disk.bounds();
+    let neighbourhood = ComplexInterval::new(widened(bounds.re), widened(bounds.im));
+    match region.locate(bounds) {
+        Location::Inside => Place::Inside,
+        Location::Outside if region.locate(neighbourhood) == Location::Outside => Place::Outside,
+        Location::Outside => Place::NotInside,
+        Location::Unknown => Place::Unknown,
+    }
+}
+
+/// The place that holds whatever the missing sides are.
+fn place_of_sides(region: &Region, sides: &[Option<Ordering>]) -> Place {
+    let cautious: Vec<_> = sides.iter().map(|side| side.unwrap_or(Ordering::Equal)).collect();
+    if region.holds(&cautious) {
+        return Place::Inside;
+    }
+    if !region.is_on_boundary(&cautious) {
+        return Place::Outside;
+    }
+    let some_term = |accepts: fn(Option<Ordering>) -> bool| {
+        let side = |&(index, flip): &(usize, bool)| {
+            sides[index].map(|s| if flip { s.reverse() } else { s })
+        };
+        region.as_union_of_intersections().iter().any(|term| term.iter().map(side).all(accepts))
+    };
+    if some_term(|side| side.is_none_or(Ordering::is_lt)) {
+        Place::Unknown
+    } else if some_term(|side| side.is_some_and(Ordering::is_le)) {
+        Place::On
+    } else {
+        Place::NotInside
+    }
+}

@@ -16,12 +16,20 @@ struct Details {
     help: Option<String>,
     stop: Option<Stop>,
     in_controller: bool,
+    entry: Option<usize>,
 }
 
 impl ExprError {
     pub(crate) fn new(message: impl Into<String>, span: &Span) -> Self {
         let (message, span) = (message.into(), span.clone());
-        Self(Box::new(Details { message, span, help: None, stop: None, in_controller: false }))
+        Self(Box::new(Details {
+            message,
+            span,
+            help: None,
+            stop: None,
+            in_controller: false,
+            entry: None,
+        }))
     }
 
     pub(crate) fn stopped(stop: Stop, span: &Span) -> Self {
@@ -38,6 +46,16 @@ impl ExprError {
     pub(crate) fn in_controller(mut self) -> Self {
         self.0.in_controller = true;
         self
+    }
+
+    pub(crate) fn in_entry(mut self, index: usize) -> Self {
+        self.0.entry = Some(index);
+        self
+    }
+
+    /// For a matrix, the entry that the span lies in, counted row by row from 0.
+    pub fn entry(&self) -> Option<usize> {
+        self.0.entry
     }
 
     /// The cause.

@@ -93,6 +93,26 @@ impl Formula {
         if let Shape::Rational(value) = self.shape() { Some(value) } else { None }
     }
 
+    /// The rational `r`, if the formula is plainly `r π`.
+    pub fn as_multiple_of_pi(&self) -> Option<Rational> {
+        match self.shape() {
+            Shape::Pi => Some(Rational::ONE),
+            Shape::Rational(value) => value.is_zero().then_some(Rational::ZERO),
+            Shape::Sum(all) => all.iter().try_fold(Rational::ZERO, |sum, term| {
+                let value = term.value.as_multiple_of_pi()?;
+                Some(if term.inverted { sum - value } else { sum + value })
+            }),
+            Shape::Product(all) => {
+                let index =
+                    all.iter().position(|x| !x.inverted && x.value.as_rational().is_none())?;
+                let mut rest = all.clone();
+                rest[index].value = all[index].value.as_multiple_of_pi()?.into();
+                Self::new(Shape::Product(rest)).as_rational().cloned()
+            }
+            _ => None,
+        }
+    }
+
     /// Whether no parameter appears.
     pub fn is_constant(&self) -> bool {
         self.0.constant

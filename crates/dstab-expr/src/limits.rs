@@ -18,5 +18,7 @@ pub const NUMBER_BITS: usize = 100_000;
 pub const TERMS: usize = 200_000;
 /// Products of two terms in one expansion. Products of long numbers count as several.
 pub const PRODUCTS: usize = 4_000_000;
+/// Products of two terms in the characteristic polynomial of one block of a matrix.
+pub const DETERMINANT_PRODUCTS: usize = 40_000_000;
 /// Operations in a [`Formula`](crate::Formula), with the constants that it names written out.
 pub const FORMULA_SIZE: usize = 100_000;

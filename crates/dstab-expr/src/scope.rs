@@ -8,7 +8,7 @@ use dstab_proof::Budget;
 use crate::expand::Expander;
 use crate::lexer::{continues_name, starts_name};
 use crate::syntax::Function;
-use crate::{Constant, Expr, ExprError, QuasiPolynomial, Span, closest, limits};
+use crate::{Constant, Expr, ExprError, QuasiPolynomial, Span, SymbolicMatrix, closest, limits};
 
 const BUILT_IN: [&str; 5] = ["s", "z", "j", "pi", "π"];
 
@@ -26,6 +26,13 @@ pub fn check_name(name: &str) -> Result<(), ExprError> {
     } else {
         Ok(())
     }
+}
+
+fn flattened<'a>(rows: &[Vec<&'a Expr>], columns: usize) -> Result<Vec<&'a Expr>, ExprError> {
+    if columns == 0 || rows.iter().any(|row| row.len() != columns) {
+        return Err(ExprError::new("the matrix is empty, or a row has the wrong length", &(0..0)));
+    }
+    Ok(rows.concat())
 }
 
 #[derive(Clone, Debug)]
@@ -110,6 +117,30 @@ impl Scope {
         budget: &Budget,
     ) -> Result<QuasiPolynomial, ExprError> {
         Expander::new(self, plant, budget).feedback(controller)
+    }
+
+    /// Evaluates a matrix, whose entries hold neither `s` nor `z`.
+    pub fn matrix(
+        &self,
+        rows: &[Vec<&Expr>],
+        budget: &Budget,
+    ) -> Result<SymbolicMatrix, ExprError> {
+        let columns = rows.first().map_or(0, Vec::len);
+        let entries = flattened(rows, columns)?;
+        Expander::new(self, entries[0], budget).matrix(&entries, columns)
+    }
+
+    /// Expands `det(sI - A)`, in `z` if `variable` is `'z'`. Each row of each diagonal block of a
+    /// block-triangular form is multiplied by the least common multiple of its denominators.
+    pub fn matrix_characteristic(
+        &self,
+        rows: &[Vec<&Expr>],
+        variable: char,
+        budget: &Budget,
+    ) -> Result<QuasiPolynomial, ExprError> {
+        let (entries, variable) =
+            (flattened(rows, rows.len())?, if variable == 'z' { 'z' } else { 's' });
+        Expander::new(self, entries[0], budget).determinant(&entries, rows.len(), variable)
     }
 
     pub(crate) fn unknown(&self, name: &str, span: &Span) -> ExprError {

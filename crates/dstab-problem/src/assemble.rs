@@ -3,13 +3,15 @@
 use std::collections::HashSet;
 
 use dstab_arith::{Interval, Rational};
-use dstab_expr::{Constant, QuasiPolynomial, Scope};
+use dstab_expr::{Constant, Scope};
 use dstab_proof::Budget;
 
 use crate::ball::{Member, Shape};
 use crate::declare::{Declaration, Draft, Meaning};
 use crate::error::Place;
+use crate::model::Model;
 use crate::range::{Range, number};
+use crate::system::System;
 use crate::text::Evaluator;
 use crate::{Ball, BallMember, Parameter, Pinned, Problem, Result, Role, Warning};
 
@@ -78,22 +80,21 @@ pub(crate) fn assemble(draft: Draft, budget: &Budget) -> Result<Problem> {
     let fixed =
         quantities.iter().filter_map(|x| Some((x.declaration.name.clone(), x.pin.clone()?)));
     let fixed: Vec<_> = fixed.map(|(name, value)| Pinned { name, value }).collect();
-    let characteristic = expand(&draft, layout.scope, &fixed, budget)?;
+    let model = expand(&draft, layout.scope, &fixed, budget)?;
     pinned.extend(fixed);
 
+    let region = crate::region::read(draft.region.as_ref(), model.variable(), &mut evaluator)?;
     used.extend(evaluator.used);
-    let region_words =
-        draft.region.iter().flat_map(|x| x.value.split(|c: char| !c.is_alphanumeric() && c != '_'));
-    used.extend(region_words.map(str::to_owned));
     Ok(Problem {
         warnings: unused(&draft.declarations, &used)?,
         title: draft.title,
-        region: draft.region,
+        region,
+        region_text: draft.region.map(|text| text.value),
         constants: evaluator.scope,
         parameters: layout.parameters,
         balls: layout.balls,
         pinned,
-        characteristic,
+        model,
     })
 }
 
@@ -233,13 +234,11 @@ impl Layout {
 /// Pins rational values after the expansion, so that the result is a member of the whole family:
 /// with `a = 0`, `1/s + 1/(s + a)` keeps both poles. Where that fails, as for `(s + 1)^n`, the values
 /// go in first.
-fn expand(
-    draft: &Draft,
-    mut scope: Scope,
-    fixed: &[Pinned],
-    budget: &Budget,
-) -> Result<QuasiPolynomial> {
+fn expand(draft: &Draft, mut scope: Scope, fixed: &[Pinned], budget: &Budget) -> Result<Model> {
     fixed.iter().for_each(|pin| scope.add_constant(&pin.name, pin.value.clone()));
+    if matches!(draft.system, System::State { .. }) {
+        return draft.system.expand(&scope, budget);
+    }
     let (mut family, mut values) = (scope.clone(), Vec::<Rational>::new());
     for Pinned { name, value } in fixed {
         let Some((re, im)) = value.re().exact().zip(value.im().exact()) else { continue };
@@ -252,8 +251,8 @@ fn expand(
         }
     }
     let whole = (!values.is_empty()).then(|| draft.system.expand(&family, budget).ok()).flatten();
-    match whole.and_then(|whole| whole.with_last_pinned(&values).ok()) {
-        Some(member) => Ok(member),
+    match whole.and_then(|x| x.characteristic(budget).ok()?.with_last_pinned(&values).ok()) {
+        Some(member) => Ok(Model::Function(member)),
         None => draft.system.expand(&scope, budget),
     }
 }

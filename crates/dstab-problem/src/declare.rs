@@ -83,7 +83,7 @@ impl Draft {
     fn read(file: &Place) -> Result<Self> {
         let tree = document::parse(file)?;
         let root = Item::root(&tree, file).table()?;
-        if let Some(stray) = root.get("characteristic").or(root.get("plant")) {
+        if let Some(stray) = root.get("characteristic").or(root.get("plant")).or(root.get("A")) {
             return Err(stray.key_place.error(format!("`{}` belongs under `[system]`", stray.key)));
         }
         let known = ["title", "region", "constants", "system", "design", "uncertain", "ball"];

@@ -16,7 +16,7 @@
 //!     T = "4 ± 10%"
 //!     "#,
 //! )?;
-//! assert_eq!(problem.characteristic().to_string(), "T s^2 + s + k");
+//! assert_eq!(problem.characteristic(&Default::default())?.to_string(), "T s^2 + s + k");
 //! assert_eq!(problem.parameters()[1].role(), Role::Uncertain);
 //! assert_eq!(problem.parameters()[1].lo().to_string(), "3.6");
 //! # Ok::<(), dstab_problem::ProblemError>(())
@@ -27,9 +27,12 @@ mod ball;
 mod declare;
 mod document;
 mod error;
+mod matrix;
+mod model;
 mod overrides;
 mod problem;
 mod range;
+mod region;
 mod source;
 mod system;
 mod text;

@@ -1,23 +1,25 @@
 //! A validated problem.
 
 use dstab_arith::{Number, Rational};
-use dstab_expr::{Constant, QuasiPolynomial, Scope, Span};
+use dstab_expr::{Constant, QuasiPolynomial, Scope, SymbolicMatrix};
 use dstab_proof::Budget;
+use dstab_region::Region;
 
 use crate::declare::Draft;
-use crate::text::Text;
+use crate::model::Model;
 use crate::{Overrides, ProblemError, Source, Warning};
 
 /// A system, its parameters, and the region that its poles should lie in.
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub(crate) title: Option<String>,
-    pub(crate) region: Option<Text>,
+    pub(crate) region: Region,
+    pub(crate) region_text: Option<String>,
     pub(crate) constants: Scope,
     pub(crate) parameters: Vec<Parameter>,
     pub(crate) balls: Vec<Ball>,
     pub(crate) pinned: Vec<Pinned>,
-    pub(crate) characteristic: QuasiPolynomial,
+    pub(crate) model: Model,
     pub(crate) warnings: Vec<Warning>,
 }
 
@@ -43,15 +45,12 @@ impl Problem {
 
     /// The region as it was typed.
     pub fn region_text(&self) -> Option<&str> {
-        self.region.as_ref().map(|text| text.value.as_str())
+        self.region_text.as_deref()
     }
 
-    /// An error that points at the bytes `span` of [`region_text`](Self::region_text).
-    pub fn region_error(&self, span: Span, message: &str) -> ProblemError {
-        match &self.region {
-            Some(text) => text.at(span).error(message),
-            None => ProblemError::new(message),
-        }
+    /// Where the poles should lie. Unless given, it is `hurwitz` for `s` and `schur` for `z`.
+    pub fn region(&self) -> &Region {
+        &self.region
     }
 
     /// The problem's constants, for evaluating further expressions such as a region's arguments.
@@ -80,9 +79,25 @@ impl Problem {
         &self.pinned
     }
 
+    /// `'s'` for continuous time, or `'z'` for discrete time.
+    pub fn variable(&self) -> char {
+        self.model.variable()
+    }
+
+    /// `A`, if the system was given as a state matrix.
+    pub fn state_matrix(&self) -> Option<&SymbolicMatrix> {
+        match &self.model {
+            Model::State(state) => Some(&state.matrix),
+            Model::Function(_) => None,
+        }
+    }
+
     /// The characteristic function. It may be constant, or zero.
-    pub fn characteristic(&self) -> &QuasiPolynomial {
-        &self.characteristic
+    ///
+    /// For a state matrix it is `det(sI - A)` with its denominators cleared, expanded on the first
+    /// call. Only then can this fail: the budget runs out, or the result is too large.
+    pub fn characteristic(&self, budget: &Budget) -> Result<&QuasiPolynomial, ProblemError> {
+        self.model.characteristic(budget)
     }
 
     /// What is valid, but may be a slip.

@@ -1,12 +1,15 @@
 //! The `[system]` table.
 
-use dstab_expr::{Expr, QuasiPolynomial, Scope, limits};
+use dstab_expr::{Expr, Scope, limits};
 use dstab_proof::Budget;
 
 use crate::Result;
 use crate::document::Item;
+use crate::matrix::MatrixText;
+use crate::model::Model;
 use crate::text::Text;
 
+#[derive(Clone, Debug)]
 pub(crate) struct Part {
     pub(crate) text: Text,
     pub(crate) expr: Expr,
@@ -46,12 +49,7 @@ fn polynomial(list: &Item<'_>, variable: char) -> Result<Text> {
     for (item, power) in all.iter().zip((0..all.len()).rev()) {
         text.append(&Text::generated("(", item.place()));
         if item.array().is_some() {
-            let (lo, hi) = item.pair("`[lo, hi]`")?;
-            text.append(&Text::generated("[", item.place()));
-            for (end, after) in [(lo, ","), (hi, "]")] {
-                text.append(&coefficient(end)?);
-                text.append_generated(after);
-            }
+            text.append(&literal(item)?);
         } else {
             text.append(&coefficient(item.expression()?)?);
         }
@@ -61,6 +59,29 @@ fn polynomial(list: &Item<'_>, variable: char) -> Result<Text> {
         ));
     }
     Ok(text)
+}
+
+/// The expression for the uncertain number that an array `[lo, hi]` gives.
+pub(crate) fn literal(item: &Item<'_>) -> Result<Text> {
+    let (lo, hi) = item.pair("`[lo, hi]`")?;
+    let mut text = Text::generated("[", item.place());
+    for (end, after) in [(lo, ","), (hi, "]")] {
+        text.append(&coefficient(end)?);
+        text.append_generated(after);
+    }
+    Ok(text)
+}
+
+fn variable_for(time: Option<&Item<'_>>) -> Result<char> {
+    let Some(time) = time.map(Item::string).transpose()? else { return Ok('s') };
+    match time.value.as_str() {
+        "continuous" => Ok('s'),
+        "discrete" => Ok('z'),
+        other => Err(time
+            .place
+            .error(format!("unknown time `{other}`"))
+            .suggesting(other, &["continuous", "discrete"])),
+    }
 }
 
 fn coefficient(text: Text) -> Result<Text> {
@@ -75,12 +96,24 @@ fn coefficient(text: Text) -> Result<Text> {
 pub(crate) enum System {
     Characteristic(Part),
     Loop { plant: Part, controller: Box<Part> },
+    State { matrix: MatrixText, variable: char },
 }
 
 impl System {
     pub(crate) fn read(item: &Item<'_>) -> Result<Self> {
         let known = ["characteristic", "plant", "controller"];
-        let table = item.table()?.only(&known, &["A", "time", "vertices"])?;
+        let table = item.table()?.only(&[&known[..], &["A", "time"]].concat(), &["vertices"])?;
+        if let Some(matrix) = table.get("A") {
+            if let Some(other) = known.iter().find_map(|key| table.get(key)) {
+                return Err(other.key_place.error(format!("`{}` cannot go with `A`", other.key)));
+            }
+            let variable = variable_for(table.get("time"))?;
+            return Ok(Self::State { matrix: MatrixText::read_square(matrix)?, variable });
+        }
+        if let Some(time) = table.get("time") {
+            let error = time.key_place.error("`time` only goes with `A`");
+            return Err(error.with_help("write `s` for continuous time, or `z` for discrete time"));
+        }
         let uses_z = |item: &Item<'_>| {
             let expr = item.string().and_then(|text| text.parse());
             expr.is_ok_and(|expr| expr.names().iter().any(|name| name.0 == "z"))
@@ -105,7 +138,7 @@ impl System {
                 Ok(Self::Loop { plant, controller: Box::new(controller) })
             }
             [None, None, _] => {
-                Err(item.place().error("`[system]` needs `characteristic` or `plant`"))
+                Err(item.place().error("`[system]` needs `characteristic`, `plant` or `A`"))
             }
         }
     }
@@ -115,13 +148,17 @@ impl System {
         let mut parts = match self {
             Self::Characteristic(only) => vec![only],
             Self::Loop { plant, controller } => vec![plant, controller],
+            Self::State { matrix, .. } => matrix.entries.iter().collect(),
         };
         parts.sort_by_key(|part| part.text.place.span.start);
         parts
     }
 
-    pub(crate) fn expand(&self, scope: &Scope, budget: &Budget) -> Result<QuasiPolynomial> {
-        match self {
+    pub(crate) fn expand(&self, scope: &Scope, budget: &Budget) -> Result<Model> {
+        let function = match self {
+            Self::State { matrix, variable } => {
+                return Model::state(matrix, *variable, scope, budget);
+            }
             Self::Characteristic(only) => {
                 scope.characteristic(&only.expr, budget).map_err(|error| only.text.locate(&error))
             }
@@ -130,6 +167,7 @@ impl System {
                     if error.is_in_controller() { &**controller } else { plant }.text.locate(&error)
                 })
             }
-        }
+        };
+        function.map(Model::Function)
     }
 }

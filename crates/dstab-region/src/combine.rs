@@ -8,7 +8,7 @@ use crate::{Literal, Primitive, Region, RegionError, Result};
 type Terms = Vec<Vec<Literal>>;
 
 /// The most intersections that [`Region::complement`] works with.
-const MOST_TERMS: usize = 1024;
+const MOST_TERMS: usize = 2048;
 
 /// Sorts, and drops the terms that are contradictory or lie within another.
 pub(crate) fn simplified(mut terms: Terms) -> Terms {
@@ -69,10 +69,10 @@ impl Region {
     fn exterior(&self, most_terms: usize) -> Result<Self> {
         let mut terms = vec![vec![]];
         for term in &self.terms {
-            terms = distributed(&terms, &term.iter().map(|x| vec![(x.0, !x.1)]).collect());
-            if terms.len() > most_terms {
+            if terms.len() * term.len() > most_terms {
                 return Err(RegionError::TooLarge);
             }
+            terms = distributed(&terms, &term.iter().map(|x| vec![(x.0, !x.1)]).collect());
         }
         let text = format!("!{}", self.operand(Binding::Atom));
         Ok(Self::new(self.primitives.clone(), terms).named(text, self.is_symmetric()))

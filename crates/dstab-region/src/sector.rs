@@ -6,7 +6,7 @@ use dstab_arith::{Interval, Number, Rational, format_rational};
 
 use crate::error::require;
 use crate::number::{enclosed, is_zero, real, same, sign, signed_root, signed_square};
-use crate::shapes::half_plane;
+use crate::shapes::{half_plane, precise};
 use crate::{IntoNumber, Point, Primitive, Region, Result};
 
 const ANGLE_RANGE: &str = "a sector's angle is in radians, at least -pi/2 and below pi/2";
@@ -20,7 +20,7 @@ struct Side {
 
 impl Side {
     fn inexact(cosine: Interval, sine: Number) -> Result<Self> {
-        let normal = Point::new(enclosed(cosine)?, sine.clone());
+        let normal = precise(Point::new(enclosed(cosine)?, sine.clone()))?;
         let upper =
             Primitive::HalfPlane { point: real(0), normal, damping: None, signed_squares: None };
         Ok(Self { upper, sine })

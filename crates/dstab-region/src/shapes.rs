@@ -8,6 +8,13 @@ use crate::error::require;
 use crate::number::{is_positive, is_zero, real, recip, same, scaled, show, sign, signed_square};
 use crate::{IntoComplex, IntoNumber, Point, Primitive, Region, Result};
 
+/// A normal of length near 1, if its direction is known well enough to chart its line.
+pub(crate) fn precise(normal: Point) -> Result<Point> {
+    let is_precise = [&normal.re, &normal.im].iter().all(|x| x.enclosure().width() < 1e-3);
+    require(is_precise, "the direction of this line is lost in rounding")?;
+    Ok(normal)
+}
+
 /// `normal`, scaled so that its larger part is about ±1, and exactly so on the axes.
 fn unit_like(normal: &Point) -> Result<Point> {
     match (sign(&normal.re), sign(&normal.im)) {
@@ -18,7 +25,7 @@ fn unit_like(normal: &Point) -> Result<Point> {
             let least = |x: &Number| x.lo().clone().max(-x.hi());
             let size = least(&normal.re).max(least(&normal.im));
             require(size > Rational::ZERO, "the normal must not be zero")?;
-            Ok(scaled(normal, &recip(&size.into())?))
+            precise(scaled(normal, &recip(&size.into())?))
         }
     }
 }

@@ -21,7 +21,7 @@ impl Divisor {
         Self { order, parameters: Monomial::default(), factors: Monomial::default() }
     }
 
-    fn one() -> Self {
+    pub(super) fn one() -> Self {
         Self::power_of_s(RealPoly::zero())
     }
 

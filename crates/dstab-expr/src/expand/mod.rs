@@ -1,8 +1,10 @@
 //! Exact expansion of a syntax tree.
 
 mod atoms;
+mod berkowitz;
 mod fraction;
 mod functions;
+mod matrix;
 mod series;
 
 use std::collections::{HashMap, HashSet};

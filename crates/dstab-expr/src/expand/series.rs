@@ -172,7 +172,7 @@ pub(super) fn check_power(power: &Rational, span: &Span) -> Result<()> {
 
 /// Multiplies within the limits and the budget.
 pub(super) struct Meter<'a> {
-    budget: &'a Budget,
+    pub(super) budget: &'a Budget,
     products: usize,
 }
 

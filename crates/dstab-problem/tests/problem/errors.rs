@@ -8,7 +8,7 @@ fn each_error_has_its_place_and_cause() {
     let alone = [
         ("@", "no `[system]`"),
         ("[@sistem]", "did you mean `system`"),
-        ("[system]\n@A = 1", "not supported yet"),
+        ("[system]\n@vertices = 1", "not supported yet"),
         ("[system]\ncharacteristic = 's'\n@plant = 1", "cannot go with"),
         ("[system]\nplant = 's'\n@region = 'schur'", "before the first table"),
         ("[system]\nplant = \"\"\"\n  s \\\n  + \\u03c0\\t+ ω² \n + 1@,5\"\"\"", "decimal comma"),

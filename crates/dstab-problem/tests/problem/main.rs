@@ -1,8 +1,10 @@
 //! Tests of the problem file through the public API.
 
 mod errors;
+mod matrices;
 mod overrides;
 mod reading;
+mod regions;
 
 use dstab_problem::{Overrides, Problem, ProblemError, Source};
 use dstab_proof::Budget;

@@ -5,7 +5,9 @@ use crate::{load, ranges};
 
 fn expression(text: &str, overrides: Overrides) -> Result<String, String> {
     let problem = Problem::load(Source::expression(text), &overrides, &Budget::default());
-    problem.map(|p| p.characteristic().to_string()).map_err(|error| error.to_string())
+    problem
+        .map(|p| p.characteristic(&Default::default()).unwrap().to_string())
+        .map_err(|error| error.to_string())
 }
 
 #[test]
@@ -56,5 +58,11 @@ fn pinning_slices_a_ball() {
     let radius = ball("3", set("a=7")).unwrap().balls()[0].radius().enclosure();
     assert!(radius.powi(3).contains(125.0 - 27.0) && radius.width() < 1e-13);
     let edge = ball("2", set("a=11")).unwrap();
-    assert_eq!((edge.characteristic().to_string().as_str(), edge.pinned().len()), ("s + 11", 2));
+    assert_eq!(
+        (
+            edge.characteristic(&Default::default()).unwrap().to_string().as_str(),
+            edge.pinned().len()
+        ),
+        ("s + 11", 2)
+    );
 }

@@ -20,9 +20,9 @@ fn parameters_come_in_order_with_exact_ranges() {
     ];
     assert_eq!(ranges(&problem), expected);
     assert_eq!(problem.design_count(), 2);
-    assert_eq!(problem.characteristic().parameter_count(), 9);
+    assert_eq!(problem.characteristic(&Default::default()).unwrap().parameter_count(), 9);
     assert_eq!(
-        problem.characteristic().to_string(),
+        problem.characteristic(&Default::default()).unwrap().to_string(),
         "T s^2 + [5, 7] s + y K [1, 2] + K re(c) + j K im(c) + 3 K + m"
     );
     let (ball, last) = (&problem.balls()[0], &problem.parameters()[8]);
@@ -32,7 +32,7 @@ fn parameters_come_in_order_with_exact_ranges() {
     let unused: Vec<_> =
         problem.warnings().iter().map(|w| w.message().split('`').nth(1).unwrap()).collect();
     assert_eq!(unused, ["spare", "x", "unused", "idle"]);
-    assert_eq!(problem.region_error(6..7, "no").line_and_column(), Some((3, 17)));
+    assert_eq!(problem.region().to_string(), "decay(16)");
 }
 
 #[test]
@@ -46,7 +46,10 @@ fn loops_keep_every_pole() {
     ] {
         let problem =
             Problem::parse(&format!("[system]\nplant = {plant}\ncontroller = {controller}"));
-        assert_eq!(problem.unwrap().characteristic().to_string(), expected);
+        assert_eq!(
+            problem.unwrap().characteristic(&Default::default()).unwrap().to_string(),
+            expected
+        );
     }
 }
 
@@ -54,7 +57,10 @@ fn loops_keep_every_pole() {
 fn irrational_constants_stay_symbolic() {
     let problem =
         Problem::parse("constants.a = 'sqrt(2)/10'\nsystem.characteristic = 's^(3 + a) + 1'");
-    assert_eq!(problem.unwrap().characteristic().to_string(), "s^((sqrt(2)/10) + 3) + 1");
+    assert_eq!(
+        problem.unwrap().characteristic(&Default::default()).unwrap().to_string(),
+        "s^((sqrt(2)/10) + 3) + 1"
+    );
 }
 
 #[test]

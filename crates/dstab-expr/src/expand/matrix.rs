@@ -1,0 +1,151 @@
+//! Matrices, and their characteristic polynomials.
+
+use dstab_arith::{ComplexRational, Rational};
+use dstab_poly::Monomial;
+use num_traits::One;
+
+use super::Expander;
+use super::berkowitz::Berkowitz;
+use super::fraction::{Divisor, Fraction};
+use super::series::{Key, Series, check_power};
+use crate::{
+    ComplexPoly, EntryDenominator, Expr, ExprError, Formula, QuasiPolynomial, Result, Span,
+    SymbolicMatrix,
+};
+
+/// Errors about a matrix as a whole have no place in any entry.
+const WHOLE: Span = 0..0;
+
+fn polynomial(series: &Series) -> ComplexPoly {
+    series.free_of_s().expect("entries were checked to be free of the variable")
+}
+
+impl<'a> Expander<'a> {
+    fn entry(&mut self, expr: &'a Expr) -> Result<Fraction> {
+        self.expr = expr;
+        self.meter.poll(&expr.span())?;
+        match expr.names().into_iter().find(|name| matches!(name.0, "s" | "z")) {
+            Some((name, span)) => {
+                Err(ExprError::new(format!("an entry cannot hold `{name}`"), &span))
+            }
+            None => self.value(&expr.root, false),
+        }
+    }
+
+    fn entry_formulas(&mut self, expr: &'a Expr) -> Result<[Formula; 2]> {
+        let (value, span) = (self.entry(expr)?, expr.span());
+        if let Some(typed) = self.typed_formula(&expr.root) {
+            return Ok([typed, 0.into()]);
+        }
+        let mut top = value.top;
+        let mut bottom = self.spread(Series::one(), &value.bottom, &span)?;
+        if bottom.monomials().any(|term| !term.1.im.is_zero()) {
+            let conjugate = bottom.map(|poly| poly.map(ComplexRational::conj));
+            top = self.meter.times(&top, &conjugate, &span)?;
+            bottom = self.meter.times(&bottom, &conjugate, &span)?;
+        }
+        let [divisor, _] = self.parts(&polynomial(&bottom));
+        let is_plain = |part: &Formula| *part == 0.into() || divisor == 1.into();
+        Ok(self.parts(&polynomial(&top)).map(|x| if is_plain(&x) { x } else { &x / &divisor }))
+    }
+
+    pub(crate) fn matrix(mut self, entries: &[&'a Expr], columns: usize) -> Result<SymbolicMatrix> {
+        let each = entries.iter().enumerate();
+        let entries = each.map(|(k, expr)| self.entry_formulas(expr).map_err(|e| e.in_entry(k)));
+        let entries = entries.collect::<Result<_>>()?;
+        let divisors = self.denominators.iter();
+        let denominators = divisors
+            .map(|x| EntryDenominator { value: self.parts(&x.value), text: x.text.clone() });
+        Ok(SymbolicMatrix { columns, entries, denominators: denominators.collect() })
+    }
+
+    /// `det(sI - A)`, with each row multiplied by the least common multiple of its denominators.
+    pub(crate) fn determinant(
+        mut self,
+        entries: &[&'a Expr],
+        order: usize,
+        variable: char,
+    ) -> Result<QuasiPolynomial> {
+        check_power(&order.into(), &WHOLE)?;
+        self.variable = Some(variable);
+        let each = entries.iter().enumerate();
+        let values = each.map(|(k, expr)| self.entry(expr).map_err(|error| error.in_entry(k)));
+        let values = values.collect::<Result<Vec<_>>>()?;
+        let mut product = Series::one();
+        for block in self.blocks(&values, order)? {
+            let row = |i: &usize| block.iter().map(|k| values[i * order + k].clone()).collect();
+            let factor = self.block_determinant(block.iter().map(row).collect())?;
+            product = self.meter.times(&product, &factor, &WHOLE)?;
+        }
+        Ok(self.finish(product))
+    }
+
+    /// The strongly connected sets of states: the diagonal blocks of a block-triangular form.
+    fn blocks(&self, values: &[Fraction], order: usize) -> Result<Vec<Vec<usize>>> {
+        let is_linked: Vec<_> = values.iter().map(|value| !value.top.0.is_empty()).collect();
+        let (mut blocks, mut left) = (Vec::new(), (0..order).collect::<Vec<_>>());
+        while let Some(&root) = left.first() {
+            self.meter.poll(&WHOLE)?;
+            let [forward, backward] = [(order, 1), (1, order)].map(|(from_stride, to_stride)| {
+                let (mut seen, mut pending) = (vec![false; order], vec![root]);
+                seen[root] = true;
+                while let Some(from) = pending.pop() {
+                    for &to in &left {
+                        if !seen[to] && is_linked[from * from_stride + to * to_stride] {
+                            seen[to] = true;
+                            pending.push(to);
+                        }
+                    }
+                }
+                seen
+            });
+            blocks.push(left.extract_if(.., |k| forward[*k] && backward[*k]).collect());
+        }
+        Ok(blocks)
+    }
+
+    /// Writes each row as `u N`, where a new variable `u` stands for `1/d`. The determinant is
+    /// linear in each row, so if `k` rows share `d`, clearing them turns `u^e` into `d^(k - e)`.
+    fn block_determinant(&mut self, rows: Vec<Vec<Fraction>>) -> Result<Series> {
+        let first_new = self.scope.names.len() + self.atoms.len();
+        let (mut divisors, mut matrix) = (Vec::<(Divisor, usize)>::new(), Vec::new());
+        for row in rows {
+            let mut zero = Fraction::from(Series::default());
+            for entry in row.iter().filter(|entry| !entry.top.0.is_empty()) {
+                let over = Fraction { top: Series::default(), bottom: entry.bottom.clone() };
+                zero = self.add(zero, over, &WHOLE)?;
+            }
+            let mut reciprocal = ComplexPoly::one();
+            if zero.bottom != Divisor::one() {
+                let known = divisors.iter().position(|x| x.0 == zero.bottom);
+                divisors.extend(known.is_none().then(|| (zero.bottom.clone(), 0)));
+                let index = known.unwrap_or(divisors.len() - 1);
+                divisors[index].1 += 1;
+                reciprocal = ComplexPoly::variable(first_new + index);
+            }
+            let cleared = row.into_iter().map(|entry| {
+                Ok(&polynomial(&self.add(entry, zero.clone(), &WHOLE)?.top) * &reciprocal)
+            });
+            matrix.push(cleared.collect::<Result<Vec<_>>>()?);
+        }
+        let mut series = Series::default();
+        let descending = Berkowitz::characteristic(&matrix, self.meter.budget)?;
+        for (power, coefficient) in descending.into_iter().rev().enumerate() {
+            series
+                .add(Series::term(Key::power_of_s(Rational::from(power)), coefficient), &WHOLE)?;
+        }
+        for (index, (divisor, count)) in divisors.iter().enumerate() {
+            let (variable, mut cleared) = (first_new + index, Series::default());
+            for exponent in 0..=*count {
+                let strip = |(m, c): (&Monomial, &ComplexRational)| {
+                    (m.exponent(variable) == exponent)
+                        .then(|| (m.with_exponent(variable, 0), c.clone()))
+                };
+                cleared = self.spread(cleared, divisor, &WHOLE)?;
+                cleared.add(series.map(|poly| poly.terms().filter_map(strip).collect()), &WHOLE)?;
+            }
+            series = cleared;
+        }
+        Ok(series)
+    }
+}

@@ -1,0 +1,233 @@
+//! The text of a region, by recursive descent. `!` binds tightest, then `&`, then `|`.
+
+use dstab_arith::Complex;
+use dstab_region::{Region, RegionError};
+
+use crate::error::Place;
+use crate::text::{Evaluator, Text};
+use crate::{ProblemError, Result};
+
+const MOST_NESTING: usize = 32;
+const MOST_SHAPES: usize = 64;
+const MOST_INTERSECTIONS: usize = 256;
+
+/// Each shape's name and arguments. Those in brackets may be left out.
+const SHAPES: [(&str, &[&str]); 16] = [
+    ("hurwitz", &[]),
+    ("schur", &[]),
+    ("decay", &["a"]),
+    ("damping", &["zeta"]),
+    ("sector", &["phi", "[phi2]"]),
+    ("disk", &["c", "r"]),
+    ("strip", &["a", "b"]),
+    ("halfplane", &["p", "n"]),
+    ("ellipse", &["c", "a", "b"]),
+    ("overshoot", &["fraction"]),
+    ("settling_time", &["t"]),
+    ("natural_frequency", &["w"]),
+    ("sampled_damping", &["zeta"]),
+    ("sampled_overshoot", &["fraction"]),
+    ("sampled_settling_time", &["t", "period"]),
+    ("sampled_natural_frequency", &["w", "period"]),
+];
+
+pub(crate) fn read(
+    text: Option<&Text>,
+    variable: char,
+    evaluator: &mut Evaluator<'_>,
+) -> Result<Region> {
+    let Some(text) = text else {
+        return Ok(if variable == 'z' { Region::schur() } else { Region::hurwitz() });
+    };
+    let mut parser = Parser { text, variable, evaluator, at: 0, shapes: 0 };
+    let region = parser.union(0)?;
+    if parser.peek().is_some() { Err(parser.expected("`&` or `|`")) } else { Ok(region) }
+}
+
+struct Parser<'a, 'b> {
+    text: &'a Text,
+    variable: char,
+    evaluator: &'a mut Evaluator<'b>,
+    at: usize,
+    shapes: usize,
+}
+
+impl Parser<'_, '_> {
+    fn peek(&mut self) -> Option<char> {
+        let rest = self.text.value[self.at..].trim_start();
+        self.at = self.text.value.len() - rest.len();
+        rest.chars().next()
+    }
+
+    fn eat(&mut self, symbol: char) -> bool {
+        let found = self.peek() == Some(symbol);
+        self.at += usize::from(found);
+        found
+    }
+
+    fn since(&self, start: usize) -> Place {
+        self.text.at(start..self.at)
+    }
+
+    fn expected(&mut self, what: &str) -> ProblemError {
+        match self.peek() {
+            Some(c) => self
+                .text
+                .at(self.at..self.at + c.len_utf8())
+                .error(format!("expected {what}, found `{c}`")),
+            None => self.since(self.at).error(format!("expected {what}, but the region ends")),
+        }
+    }
+
+    /// Checks the budget, and the size of a result that has up to `count` intersections.
+    fn allow(&self, count: usize, start: usize) -> Result<()> {
+        let place = self.since(start);
+        self.evaluator.budget.check().map_err(|stop| {
+            place.error(format!("{stop} while reading the region")).with_stop(Some(stop))
+        })?;
+        if count > MOST_INTERSECTIONS {
+            return Err(place.error(RegionError::TooLarge.to_string()));
+        }
+        Ok(())
+    }
+
+    fn union(&mut self, depth: usize) -> Result<Region> {
+        let (start, mut region) = (self.at, self.intersection(depth)?);
+        while self.eat('|') {
+            region = region | self.intersection(depth)?;
+            self.allow(size(&region), start)?;
+        }
+        Ok(region)
+    }
+
+    fn intersection(&mut self, depth: usize) -> Result<Region> {
+        let (start, mut region) = (self.at, self.factor(depth)?);
+        while self.eat('&') {
+            let other = self.factor(depth)?;
+            self.allow(size(&region) * size(&other), start)?;
+            region = region & other;
+        }
+        Ok(region)
+    }
+
+    fn factor(&mut self, depth: usize) -> Result<Region> {
+        self.peek();
+        let start = self.at;
+        if depth > MOST_NESTING {
+            return Err(self
+                .since(start)
+                .error(format!("the region is nested more than {MOST_NESTING} deep")));
+        }
+        if self.eat('!') {
+            let region = self.factor(depth + 1)?.complement();
+            let region = region.map_err(|error| self.since(start).error(error.to_string()))?;
+            self.allow(size(&region), start).map(|()| region)
+        } else if self.eat('(') {
+            let region = self.union(depth + 1)?;
+            if self.eat(')') { Ok(region) } else { Err(self.expected("`&`, `|` or `)`")) }
+        } else {
+            self.shape()
+        }
+    }
+
+    /// The texts between the commas, after the opening bracket.
+    fn arguments(&mut self) -> Result<Vec<Text>> {
+        let (text, open) = (self.text, self.at);
+        let (mut all, mut depth) = (Vec::new(), 0_usize);
+        for (at, c) in text.value[open..].char_indices().map(|(at, c)| (open + at, c)) {
+            match (c, depth) {
+                (',' | ')', 0) => {
+                    all.push(text.slice(self.at..at).trimmed());
+                    self.at = at + 1;
+                    if c == ')' {
+                        let is_bare = all.len() == 1 && all[0].value.is_empty();
+                        return Ok(if is_bare { vec![] } else { all });
+                    }
+                }
+                ('(' | '[', _) => depth += 1,
+                (')' | ']', _) => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+        }
+        Err(text.at(open - 1..open).error("this bracket is never closed"))
+    }
+
+    fn shape(&mut self) -> Result<Region> {
+        let (start, rest) = (self.at, &self.text.value[self.at..]);
+        let name = rest.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or("");
+        if name.is_empty() {
+            return Err(self.expected("a region such as `hurwitz`"));
+        }
+        self.at += name.len();
+        let (place, names) = (self.since(start), SHAPES.map(|shape| shape.0));
+        let Some((_, slots)) = SHAPES.iter().find(|shape| shape.0 == name) else {
+            return Err(place.error(format!("unknown region `{name}`")).suggesting(name, &names));
+        };
+        self.shapes += 1;
+        if self.shapes > MOST_SHAPES {
+            return Err(place.error(format!("a region may have {MOST_SHAPES} shapes at most")));
+        }
+        let twin = match name.strip_prefix("sampled_") {
+            Some(continuous) => (self.variable == 's').then(|| continuous.to_owned()),
+            None => (self.variable == 'z' && name != "damping").then(|| format!("sampled_{name}")),
+        };
+        if let Some(twin) = twin.filter(|twin| names.contains(&twin.as_str())) {
+            let error = place.error(format!("`{name}` is not for a system in `{}`", self.variable));
+            return Err(error.with_help(format!("use `{twin}`")));
+        }
+        let arguments = if self.eat('(') { self.arguments()? } else { vec![] };
+        let least = slots.iter().filter(|slot| !slot.starts_with('[')).count();
+        if !(least..=slots.len()).contains(&arguments.len()) {
+            let message = match slots.join(", ") {
+                list if list.is_empty() => format!("`{name}` takes no arguments"),
+                list => format!("expected `{name}({list})`"),
+            };
+            return Err(self.since(start).error(message));
+        }
+        let mut values = Vec::new();
+        for (text, slot) in arguments.iter().zip(*slots) {
+            let value = self.evaluator.constant(text)?;
+            if value.as_real().is_none() && !matches!(*slot, "c" | "p" | "n") {
+                return Err(text.place.error("expected a real number"));
+            }
+            values.push(value);
+        }
+        build(name, &values).map_err(|error| self.since(start).error(error.to_string()))
+    }
+}
+
+fn size(region: &Region) -> usize {
+    region.as_union_of_intersections().len()
+}
+
+/// `name` is one of [`SHAPES`], and `values` fit its arguments.
+fn build(name: &str, values: &[dstab_expr::Constant]) -> std::result::Result<Region, RegionError> {
+    let real = |index: usize| values[index].re();
+    let complex = |index: usize| Complex::new(values[index].re(), values[index].im());
+    match name {
+        "hurwitz" => Ok(Region::hurwitz()),
+        "schur" => Ok(Region::schur()),
+        "decay" => Region::decay(real(0)),
+        "damping" => Region::damping(real(0)),
+        "sector" => {
+            let last = values.len() - 1;
+            match [0, last].map(|index| values[index].formulas().re.as_multiple_of_pi()) {
+                [Some(upper), Some(lower)] => Region::sector_sides_pi(&upper, &lower),
+                _ if values[0] == values[last] => Region::sector(real(0)),
+                _ => Region::sector_sides(real(0), real(1)),
+            }
+        }
+        "disk" => Region::disk(complex(0), real(1)),
+        "strip" => Region::strip(real(0), real(1)),
+        "halfplane" => Region::halfplane(complex(0), complex(1)),
+        "ellipse" => Region::ellipse(complex(0), real(1), real(2)),
+        "overshoot" => Region::overshoot(real(0)),
+        "settling_time" => Region::settling_time(real(0)),
+        "natural_frequency" => Region::natural_frequency(real(0)),
+        "sampled_damping" => Region::sampled_damping(real(0)),
+        "sampled_overshoot" => Region::sampled_overshoot(real(0)),
+        "sampled_settling_time" => Region::sampled_settling_time(real(0), real(1)),
+        "sampled_natural_frequency" => Region::sampled_natural_frequency(real(0), real(1)),
+        _ => unreachable!("`{name}` is listed but not built"),
+    }
+}

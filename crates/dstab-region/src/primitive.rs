@@ -10,7 +10,6 @@ use crate::number::{conj, same, same_point, sign, signed_square, times};
 /// An open half-plane, disk or ellipse.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-#[expect(clippy::large_enum_variant, reason = "regions have few primitives, and share them")]
 pub enum Primitive {
     /// `Re((s - point) conj(normal)) < 0`.
     #[non_exhaustive]

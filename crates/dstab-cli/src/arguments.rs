@@ -18,6 +18,15 @@ const EXIT_STATUS: &str = "Exit status: 0 stable, or the accuracy was reached; 1
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
+    /// Is every member stable?
+    #[command(after_help = "Example:\n  dstab check -e \"s^2 + c*s + 1\" --uncertain c=0.5,2 \
+        --region \"damping(0.2)\"")]
+    Check(Common),
+    /// By what factor can all the uncertainty grow about its nominal values?
+    #[command(
+        after_help = "Example:\n  dstab margin -e \"s^3 + [2, 3]*s^2 + [1, 2]*s + 1\" --tol 1e-6"
+    )]
+    Margin(BracketArguments),
     /// For which design values is every member stable?
     #[command(after_help = "Example:\n  dstab map -e \"s^3 + [2, 3]*s^2 + a*s + b\" \
         --design a=0,4 --design b=-1,9 --out map.svg")]
@@ -60,6 +69,15 @@ pub(crate) struct Common {
     /// The number of threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub(crate) threads: Option<u16>,
+}
+
+#[derive(Args)]
+pub(crate) struct BracketArguments {
+    #[command(flatten)]
+    pub(crate) common: Common,
+    /// The relative gap between the lower and the upper bound
+    #[arg(long, default_value_t = 1e-4, allow_negative_numbers = true)]
+    pub(crate) tol: f64,
 }
 
 #[derive(Args)]

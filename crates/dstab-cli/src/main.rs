@@ -1,10 +1,12 @@
 //! The `dstab` command: arguments, progress and printing.
 
 mod arguments;
+mod check;
 mod map;
 mod output;
 mod session;
 mod summary;
+mod witness;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -17,6 +19,7 @@ use crate::arguments::{Arguments, Command};
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Status {
     Done = 0,
+    Unstable = 1,
     BadInput = 2,
     Undecided = 3,
 }
@@ -33,6 +36,8 @@ fn complain(kind: &str, message: &str) {
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
+        Command::Check(arguments) => check::check(&arguments),
+        Command::Margin(arguments) => check::margin(&arguments),
         Command::Map(arguments) => map::run(&arguments),
     };
     let status = outcome.unwrap_or_else(|failure| {

@@ -72,7 +72,7 @@ fn summary(problem: &Problem, report: &MapReport, json: &Value) -> String {
     let (map, area) = (report.map(), report.map().area());
     let measure = ["length", "area", "volume"][map.domain().dimension() - 1];
     let seconds = short(json["seconds"].as_f64().unwrap_or(0.0), 2);
-    let mut text = heading(problem);
+    let mut text = heading(problem, json);
     text +=
         &row("method", &format!("{}, {} cells in {seconds} s", report.method(), map.cell_count()));
     let undecided = at_most(area.undecided, 3);

@@ -119,7 +119,8 @@ impl<'a> Session<'a> {
             "command": self.command,
             "method": method.name(),
             "seconds": self.started.elapsed().as_secs_f64(),
-            "function": self.problem.characteristic().to_string(),
+            "function": crate::summary::function_text(&self.problem, &self.budget),
+            "region": self.problem.region().to_string(),
         })
     }
 

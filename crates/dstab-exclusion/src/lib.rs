@@ -1,1 +1,46 @@
-//! Zero exclusion, margins and maps for any family of characteristic functions.
+//! Zero exclusion: verdicts and margins for any [`Family`] of characteristic functions.
+//!
+//! A connected family is stable iff one member is, and no member has a root on the region's
+//! boundary or lets one escape through infinity or a branch cut. A family states that as
+//! [`Chart`]s: functions of the parameters and a point of the boundary that must not vanish. The
+//! engine bounds them on boxes by Taylor expansion, excludes zero along a separating direction, and
+//! splits what is left. Meanwhile it pushes roots outward in floats, and has the family judge the
+//! members that seem to fail.
+//!
+//! The crate `dstab-interval` has the polynomial families, with examples. This one describes their
+//! parameters:
+//!
+//! ```
+//! use dstab_arith::Rational;
+//! use dstab_exclusion::ParameterSet;
+//!
+//! let set = ParameterSet::from_decimals(&[[0.9, 1.1], [2.0, 6.0]])?;
+//! assert_eq!(set.gauge(&[Rational::ONE, Rational::from(7)]), 1.5);
+//! # Ok::<(), dstab_exclusion::SetError>(())
+//! ```
+
+mod check;
+mod climb;
+mod coefficients;
+mod defined;
+mod direction;
+mod enclosure;
+mod family;
+mod form;
+mod hunt;
+mod margin;
+mod norm;
+mod piece;
+mod root;
+mod search;
+mod set;
+mod shape;
+
+pub use check::{check, check_nominal};
+pub use coefficients::{Coefficients, atoms_of, in_form_variables};
+pub use defined::{guards, is_defined};
+pub use family::{Chart, Family, Judgement, RootMotion};
+pub use form::{Dependents, Form};
+pub use margin::{margin, margin_by, shares};
+pub use root::{LocatedRoot, Place};
+pub use set::{ParameterSet, SetError};

@@ -12,19 +12,23 @@
 //! ```
 
 mod affine;
+mod charts;
 mod complex_kharitonov;
 mod error;
-mod tsypkin_polyak;
+mod independent;
 mod interval_design;
 mod kharitonov;
+mod polynomial;
 mod rectangles;
 mod roots;
+mod tsypkin_polyak;
 
 pub use affine::{AffineFamily, AffineVerdict};
 pub use complex_kharitonov::ComplexIntervalPolynomial;
 pub use error::FamilyError;
-pub use tsypkin_polyak::{BallMargin, CoefficientField, tsypkin_polyak_margin};
 pub use interval_design::IntervalDesign;
 pub use kharitonov::IntervalPolynomial;
+pub use polynomial::PolynomialFamily;
 pub use rectangles::Rectangles;
 pub use roots::{locate_enclosed_roots, locate_roots};
+pub use tsypkin_polyak::{BallMargin, CoefficientField, tsypkin_polyak_margin};

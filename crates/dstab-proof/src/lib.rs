@@ -11,5 +11,7 @@
 //! ```
 
 mod budget;
+mod verdict;
 
 pub use budget::{Budget, Progress, Stop};
+pub use verdict::{Bracket, Reason, Verdict, Witness};

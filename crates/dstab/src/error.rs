@@ -2,6 +2,7 @@
 
 use dstab_map::DomainError;
 use dstab_problem::ProblemError;
+use dstab_proof::Stop;
 
 use crate::Method;
 
@@ -26,6 +27,16 @@ pub enum Error {
     /// An option, or the problem as a whole, does not fit the question.
     #[error("{0}")]
     Invalid(String),
+}
+
+impl Error {
+    /// Tells a budget that ran out during the symbolic set-up, which is an answer, from bad input.
+    pub(crate) fn into_stop(self) -> Result<Stop, Self> {
+        match &self {
+            Self::Problem(error) => error.stop().ok_or(self),
+            _ => Err(self),
+        }
+    }
 }
 
 impl Method {

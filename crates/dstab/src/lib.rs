@@ -18,13 +18,17 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod checking;
 mod error;
 mod mapping;
 mod options;
 pub mod picture;
+mod system;
 pub mod text;
 
+pub use checking::{CheckReport, MarginReport, check, margin};
 pub use dstab_arith as arith;
+pub use dstab_exclusion as exclusion;
 pub use dstab_expr as expr;
 pub use dstab_interval as interval;
 pub use dstab_map as paving;
@@ -32,7 +36,9 @@ pub use dstab_plot as plot;
 pub use dstab_poly as poly;
 pub use dstab_problem as problem;
 pub use dstab_problem::Problem;
-pub use dstab_proof::{Budget, Progress, Stop};
+pub use dstab_proof::{Bracket, Budget, Progress, Reason, Stop, Verdict, Witness};
+pub use dstab_region as region;
 pub use error::Error;
 pub use mapping::{MapReport, interval_design, map};
 pub use options::{Method, Options};
+pub use system::parameter_set;

@@ -43,8 +43,9 @@ fn domain_of(problem: &Problem) -> Result<Cell, Error> {
 
 fn as_interval_design(problem: &Problem) -> Result<IntervalDesign, FamilyError> {
     let refuse = |reason: &str| Err(FamilyError::NotApplicable(reason.to_owned()));
-    let function = problem.characteristic();
-    if problem.region_text().map_or(function.variable() == 'z', |text| text.trim() != "hurwitz") {
+    let function = problem.characteristic(&Budget::default());
+    let function = function.map_err(|error| FamilyError::NotApplicable(error.message().into()))?;
+    if !problem.region().is_hurwitz() {
         return refuse("the region is not the left half-plane");
     }
     if !problem.balls().is_empty() {

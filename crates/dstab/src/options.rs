@@ -14,6 +14,8 @@ pub enum Method {
     Auto,
     /// Kharitonov's theorem, for independent interval coefficients and the left half-plane.
     Kharitonov,
+    /// Zero exclusion along the region's boundary, for any family and region.
+    Exclusion,
     /// Pryashnikova's paving by rectangles.
     Rectangles,
 }
@@ -21,6 +23,7 @@ pub enum Method {
 const METHOD_NAMES: &[(Method, &str)] = &[
     (Method::Auto, "auto"),
     (Method::Kharitonov, "kharitonov"),
+    (Method::Exclusion, "exclusion"),
     (Method::Rectangles, "rectangles"),
 ];
 
@@ -53,6 +56,7 @@ impl FromStr for Method {
 pub struct Options {
     pub(crate) method: Method,
     pub(crate) rho: Option<f64>,
+    tolerance: Option<f64>,
     pub(crate) d_max: Option<f64>,
 }
 
@@ -78,8 +82,19 @@ impl Options {
         self
     }
 
+    /// The relative gap between a bracket's ends; 1e-4 by default.
+    #[must_use]
+    pub fn with_tolerance(mut self, tolerance: f64) -> Self {
+        self.tolerance = Some(tolerance);
+        self
+    }
+
+    pub(crate) fn tolerance(&self) -> f64 {
+        self.tolerance.unwrap_or(1e-4)
+    }
+
     pub(crate) fn validate(&self) -> Result<(), Error> {
-        for (name, value) in [("rho", self.rho), ("d-max", self.d_max)] {
+        for (name, value) in [("rho", self.rho), ("d-max", self.d_max), ("tol", self.tolerance)] {
             if let Some(value) = value.filter(|value| !(value.is_finite() && *value > 0.0)) {
                 return Err(Error::Invalid(format!(
                     "{name} must be a positive number, not {value}"

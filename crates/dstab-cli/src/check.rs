@@ -1,0 +1,100 @@
+//! `dstab check` and `dstab margin`.
+
+use dstab::text::{at_least, at_most, short};
+use dstab::{MarginReport, Problem, Verdict};
+use serde_json::{Value, json};
+
+use crate::arguments::{BracketArguments, Common};
+use crate::output::Format;
+use crate::session::Session;
+use crate::summary::{heading, list, row};
+use crate::{Failure, Status, witness};
+
+fn method_row(json: &Value) -> String {
+    let seconds = short(json["seconds"].as_f64().unwrap_or(0.0), 2);
+    row("method", &format!("{}, {seconds} s", json["method"].as_str().unwrap_or_default()))
+}
+
+fn deliver(session: &Session<'_>, json: &Value, rows: String) -> Result<(), Failure> {
+    for output in &session.outputs {
+        output.write(|file| writeln!(file, "{json:#}"))?;
+    }
+    session.print(json, || heading(&session.problem, json) + &method_row(json) + &rows)
+}
+
+pub(crate) fn check(arguments: &Common) -> Result<Status, Failure> {
+    let session = Session::open("check", arguments, &[Format::Json])?;
+    let problem = &session.problem;
+    let report = dstab::check(problem, &session.options(), &session.budget)?;
+    let mut json = session.finish(report.method());
+    json["verdict"] = json!(report.verdict().name());
+    let (status, rows) = match report.verdict() {
+        Verdict::Stable => {
+            (Status::Done, row("verdict", "stable: every member has all its poles in the region"))
+        }
+        Verdict::Unstable(member) => {
+            json["witness"] = witness::json(problem, member);
+            (Status::Unstable, row("verdict", "unstable") + &witness::rows(problem, member))
+        }
+        Verdict::Undecided(reason) => {
+            json["reason"] = json!(reason.to_string());
+            (Status::Undecided, row("verdict", "undecided") + &row("reason", &reason.to_string()))
+        }
+    };
+    deliver(&session, &json, rows)?;
+    Ok(status)
+}
+
+/// The parameters that do most to move the root, with their shares.
+fn limits(problem: &Problem, report: &MarginReport) -> Vec<(String, f64)> {
+    let mut limits: Vec<(String, f64)> = Vec::new();
+    for (parameter, &share) in problem.parameters().iter().zip(report.shares()) {
+        match limits.last_mut() {
+            Some(last) if parameter.is_imaginary_part() => last.1 += share,
+            _ => limits.push((parameter.name().to_owned(), share)),
+        }
+    }
+    limits.retain(|limit| limit.1 >= 0.005);
+    limits.sort_by(|a, b| b.1.total_cmp(&a.1));
+    limits
+}
+
+pub(crate) fn margin(arguments: &BracketArguments) -> Result<Status, Failure> {
+    let session = Session::open("margin", &arguments.common, &[Format::Json])?;
+    let problem = &session.problem;
+    let report =
+        dstab::margin(problem, &session.options().with_tolerance(arguments.tol), &session.budget)?;
+    let (bracket, limits) = (report.bracket(), limits(problem, &report));
+    let mut json = session.finish(report.method());
+    json["lower"] = json!(bracket.lower());
+    json["upper"] = json!(bracket.upper());
+    json["witness"] =
+        bracket.witness().map_or(Value::Null, |member| witness::json(problem, member));
+    json["limited_by"] = limits.iter().cloned().collect();
+
+    let digits = (2.5 - arguments.tol.log10()).clamp(4.0, 16.0) as usize;
+    let lower = at_least(bracket.lower(), digits);
+    let mut rows = match bracket.upper() {
+        Some(0.0) => row("margin", "0: the nominal member is unstable"),
+        Some(upper) => {
+            row("margin", &format!("stable below {lower}, fails at {}", at_most(upper, digits)))
+        }
+        None => row("margin", &format!("stable below {lower}; no failing member was found")),
+    };
+    if bracket.lower() > 1.0 {
+        rows += &row("verdict", "stable for the given ranges");
+    } else if bracket.upper().is_some_and(|upper| upper <= 1.0) {
+        rows += &row("verdict", "unstable for the given ranges");
+    }
+    rows.extend(bracket.witness().map(|member| witness::rows(problem, member)));
+    if !limits.is_empty() {
+        let share = |(name, share): &(String, f64)| format!("{name} ({:.0}%)", 100.0 * share);
+        rows += &row("limited by", &list(limits.iter().map(share)));
+    }
+    if let Some(reason) = bracket.reason() {
+        json["reason"] = json!(reason.to_string());
+        rows += &row("stopped", &reason.to_string());
+    }
+    deliver(&session, &json, rows)?;
+    Ok(if bracket.reason().is_some() { Status::Undecided } else { Status::Done })
+}

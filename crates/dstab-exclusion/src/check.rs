@@ -1,0 +1,90 @@
+//! Is every member stable?
+
+use dstab_proof::{Budget, Reason, Verdict, Witness};
+
+use crate::hunt::Hunter;
+use crate::piece::Atlas;
+use crate::search::{Outcome, Suspect, exclude_zero};
+use crate::{Family, Judgement, ParameterSet};
+
+/// How many of the nominal member's roots are pushed outward before the search.
+const ROOTS_PURSUED: usize = 4;
+
+/// Decides whether every member with parameters in `set` has all its roots in the region.
+///
+/// The set is connected, so that holds iff one member is stable and no chart of the family's
+/// boundary vanishes.
+pub fn check(family: &dyn Family, set: &ParameterSet, budget: &Budget) -> Verdict {
+    match check_nominal(family, set, budget) {
+        Verdict::Stable if !set.is_empty() => {}
+        verdict => return verdict,
+    }
+    check_from_nominal(family, set, usize::MAX, budget)
+        .unwrap_or_else(|| Verdict::Undecided(dstab_proof::Stop::Time.into()))
+}
+
+/// Decides the nominal member. If that is too near the boundary, another one may still fail.
+pub fn check_nominal(family: &dyn Family, set: &ParameterSet, budget: &Budget) -> Verdict {
+    if set.len() != family.parameter_count() || set.design_count() > 0 {
+        let reason = "the set must give each parameter of the family an uncertain range";
+        return Verdict::Undecided(Reason::Undefined(reason.into()));
+    }
+    match family.judge(&set.nominal(), budget) {
+        Judgement::Stable => Verdict::Stable,
+        Judgement::Unstable(root) => Verdict::Unstable(Witness::new(set.nominal(), root)),
+        Judgement::Unknown(reason) => {
+            let witness =
+                Hunter { family, set, budget }.search(set.approx_nominal(), ROOTS_PURSUED);
+            witness.map_or(Verdict::Undecided(reason), Verdict::Unstable)
+        }
+    }
+}
+
+/// The verdict on a set whose nominal member is stable; `None` if it takes more than `steps`.
+pub(crate) fn check_from_nominal(
+    family: &dyn Family,
+    set: &ParameterSet,
+    steps: usize,
+    budget: &Budget,
+) -> Option<Verdict> {
+    let hunter = Hunter { family, set, budget };
+    let charts = family.boundary(set, budget);
+    if let Err(reason @ Reason::Undefined(_)) = charts {
+        return Some(Verdict::Undecided(reason));
+    }
+    if let Some(witness) = hunter.search(set.approx_nominal(), ROOTS_PURSUED) {
+        return Some(Verdict::Unstable(witness));
+    }
+    let atlas = match charts {
+        Ok(charts) => Atlas::new(charts, set.shape()),
+        Err(reason) => {
+            return Some(
+                hunter.search_corners().map_or(Verdict::Undecided(reason), Verdict::Unstable),
+            );
+        }
+    };
+    let inspect = |suspect: &Suspect| {
+        suspect.members.iter().find_map(|member| {
+            let mut member = member.clone();
+            set.shape().project(&mut member, 1.0);
+            let touch = || suspect.stuck.then(|| hunter.confirm_touch(&member))?;
+            hunter.search_near(&member, suspect.point).or_else(touch)
+        })
+    };
+    Some(match exclude_zero(&atlas, steps, budget, inspect) {
+        Outcome::Clear => Verdict::Stable,
+        Outcome::Found(witness) => Verdict::Unstable(witness),
+        Outcome::Stopped(stop) => Verdict::Undecided(stop.into()),
+        Outcome::Unfinished => return None,
+        Outcome::Stuck(point) => {
+            let place = match point {
+                Some(point) => {
+                    format!("a root comes within rounding of the boundary near {point:.6}")
+                }
+                None => "the leading coefficient comes within rounding of zero".to_owned(),
+            };
+            let advice = "and no member was proved to fail; try slightly other ranges";
+            Verdict::Undecided(Reason::Inconclusive(format!("{place}, {advice}")))
+        }
+    })
+}

@@ -1,0 +1,146 @@
+//! Polynomials in a function's parameters and atoms, compiled for numeric evaluation.
+
+use std::collections::BTreeMap;
+
+use dstab_arith::{Affine, Arithmetic, Complex64, ComplexInterval, Interval};
+use dstab_expr::{Formula, QuasiPolynomial};
+use dstab_poly::{Monomial, MultiPoly};
+
+use crate::Dependents;
+
+/// A list of polynomials in the parameters and atoms of one [`QuasiPolynomial`].
+#[derive(Clone, Debug)]
+pub struct Coefficients {
+    parameter_count: usize,
+    atoms: Vec<Formula>,
+    /// Product `k + 1` is this earlier product times this variable; product 0 is 1.
+    products: Vec<(usize, usize)>,
+    /// For each polynomial, its products with their factors, enclosed and as floats.
+    sums: Vec<Vec<(usize, ComplexInterval, Complex64)>>,
+}
+
+fn product_of(
+    monomial: &Monomial,
+    known: &mut BTreeMap<Monomial, usize>,
+    products: &mut Vec<(usize, usize)>,
+) -> usize {
+    let (mut partial, mut index) = (Monomial::default(), 0);
+    for variable in
+        monomial.powers().flat_map(|(variable, exponent)| std::iter::repeat_n(variable, exponent))
+    {
+        partial = partial.times(&Monomial::power_of(variable, 1));
+        index = *known.entry(partial.clone()).or_insert_with(|| {
+            products.push((index, variable));
+            products.len()
+        });
+    }
+    index
+}
+
+impl Coefficients {
+    /// Compiles `polynomials`, whose variables are numbered as in `function`.
+    pub fn new(function: &QuasiPolynomial, polynomials: &[MultiPoly<ComplexInterval>]) -> Self {
+        let (mut known, mut products) = (BTreeMap::new(), Vec::new());
+        let mut compile = |polynomial: &MultiPoly<ComplexInterval>| {
+            polynomial
+                .terms()
+                .map(|(m, c)| (product_of(m, &mut known, &mut products), *c, c.mid()))
+                .collect()
+        };
+        let sums = polynomials.iter().map(&mut compile).collect();
+        Self {
+            parameter_count: function.parameter_count(),
+            atoms: function.atoms().to_vec(),
+            products,
+            sums,
+        }
+    }
+
+    /// The variables and the products at a point, in any arithmetic.
+    fn evaluate<T: Arithmetic>(&self, parameters: &[T]) -> (Vec<T>, Vec<T>) {
+        let unknown = || T::constant(Interval::UNKNOWN);
+        let parameter = |index: usize| parameters.get(index).cloned().unwrap_or_else(unknown);
+        let atoms = self.atoms.iter().map(|atom| atom.eval(parameters));
+        let variables: Vec<T> = (0..self.parameter_count).map(parameter).chain(atoms).collect();
+        let mut values = Vec::with_capacity(self.products.len() + 1);
+        values.push(T::constant(Interval::ONE));
+        for &(earlier, variable) in &self.products {
+            let factor = variables.get(variable).cloned().unwrap_or_else(unknown);
+            values.push(if earlier == 0 { factor } else { values[earlier].clone() * factor });
+        }
+        (variables, values)
+    }
+
+    /// The values at a point, in floats.
+    pub fn approx(&self, parameters: &[f64]) -> Vec<Complex64> {
+        let (_, values) = self.evaluate(parameters);
+        self.sums.iter().map(|sum| sum.iter().map(|&(k, _, c)| c * values[k]).sum()).collect()
+    }
+
+    /// Holds the values on a box.
+    pub fn enclose(&self, parameters: &[Interval]) -> Vec<ComplexInterval> {
+        let (_, values) = self.evaluate(parameters);
+        let zero = ComplexInterval::from(Interval::ZERO);
+        self.sums
+            .iter()
+            .map(|sum| sum.iter().fold(zero, |total, &(k, c, _)| total + c * values[k]))
+            .collect()
+    }
+
+    /// The gradient of `Σ weights[i]·polynomial[i]` at a point, in floats.
+    pub fn approx_gradient(&self, parameters: &[f64], weights: &[Complex64]) -> Vec<Complex64> {
+        let (variables, values) = self.evaluate(parameters);
+        let mut pulls = vec![Complex64::ZERO; values.len()];
+        for (sum, weight) in self.sums.iter().zip(weights) {
+            sum.iter().for_each(|&(k, _, c)| pulls[k] += c * weight);
+        }
+        let mut gradient = vec![Complex64::ZERO; variables.len()];
+        for (k, &(earlier, variable)) in self.products.iter().enumerate().rev() {
+            let pull = pulls[k + 1];
+            if let Some(slot) = gradient.get_mut(variable) {
+                *slot += pull * values[earlier];
+                pulls[earlier] += pull * variables[variable];
+            }
+        }
+        for (k, atom) in self.atoms.iter().enumerate() {
+            let (pull, mut point) = (gradient[self.parameter_count + k], parameters.to_vec());
+            for index in atom.parameters().into_iter().filter(|&index| index < parameters.len()) {
+                let step = 1e-7 * parameters[index].abs().max(1e-7);
+                let mut slope = |step: f64| {
+                    point[index] = parameters[index] + step;
+                    Some((atom.eval(&point) - variables[self.parameter_count + k]) / step)
+                        .filter(|s| s.is_finite())
+                };
+                gradient[index] += pull * slope(step).or_else(|| slope(-step)).unwrap_or(0.0);
+                point[index] = parameters[index];
+            }
+        }
+        gradient.truncate(self.parameter_count);
+        gradient
+    }
+}
+
+/// Renumbers a polynomial in the parameters and atoms of `function` for a [`Form`](crate::Form),
+/// where the atoms are the first dependent variables.
+pub fn in_form_variables(
+    function: &QuasiPolynomial,
+    polynomial: &MultiPoly<ComplexInterval>,
+) -> MultiPoly<ComplexInterval> {
+    let count = function.parameter_count();
+    match function.atoms() {
+        [] => polynomial.clone(),
+        _ => {
+            polynomial.renumbered(|variable| if variable < count { variable } else { variable + 2 })
+        }
+    }
+}
+
+/// The atoms of `function` as the dependent variables of a form.
+pub fn atoms_of(function: &QuasiPolynomial) -> Option<Dependents> {
+    let atoms = function.atoms().to_vec();
+    let inputs = atoms.iter().flat_map(Formula::parameters).collect();
+    let enclose = move |free: &[Affine], out: &mut Vec<Affine>| {
+        out.extend(atoms.iter().map(|atom| atom.eval(free)))
+    };
+    (!function.atoms().is_empty()).then(|| Dependents::new(inputs, enclose))
+}

@@ -1,0 +1,94 @@
+//! Proves that a function is defined for all its parameters.
+
+use std::sync::Arc;
+
+use dstab_arith::{Affine, ComplexInterval, Interval};
+use dstab_expr::{Formula, QuasiPolynomial};
+use dstab_proof::{Budget, Reason};
+
+use crate::coefficients::{atoms_of, in_form_variables};
+use crate::piece::Atlas;
+use crate::search::{Outcome, exclude_zero};
+use crate::shape::Shape;
+use crate::{Chart, Form, ParameterSet};
+
+/// The most boxes spent on one part of the function.
+const STEPS: usize = 20_000;
+
+/// Whether `formula` is proved to be defined and finite on the set.
+pub fn is_defined(formula: &Formula, set: &ParameterSet) -> bool {
+    let (inputs, shape) = (formula.parameters(), set.shape());
+    let mut boxes = vec![shape.outer.clone()];
+    for _ in 0..STEPS {
+        let Some(mut bounds) = boxes.pop() else { return true };
+        let models = || {
+            bounds
+                .iter()
+                .enumerate()
+                .map(|(i, &side)| Affine::variable(i, side))
+                .collect::<Vec<_>>()
+        };
+        if formula.eval(&bounds).is_known()
+            || formula.eval(&models()).range().is_known()
+            || shape.balls.iter().any(|ball| ball.gauge(|i| bounds[i]).lo() > 1.0)
+        {
+            continue;
+        }
+        let width = |i: usize| bounds[i].width() / shape.outer[i].width();
+        let known = inputs.iter().copied().filter(|&i| i < bounds.len());
+        let widest =
+            known.max_by(|&a, &b| width(a).total_cmp(&width(b))).filter(|&i| width(i) > 1e-15);
+        let Some((index, (low, high))) = widest.and_then(|i| Some((i, bounds[i].bisect()?))) else {
+            return false;
+        };
+        bounds[index] = low;
+        boxes.push(bounds.clone());
+        bounds[index] = high;
+        boxes.push(bounds);
+    }
+    false
+}
+
+/// Proves that the atoms of `function` are defined on `set`, and that no cleared denominator
+/// vanishes there. Those that depend on design axes alone come back as charts, to be cut out.
+pub fn guards(
+    function: &QuasiPolynomial,
+    set: &ParameterSet,
+    budget: &Budget,
+) -> Result<Vec<Chart>, Reason> {
+    if let Some(atom) = function.atoms().iter().find(|atom| !is_defined(atom, set)) {
+        let atom = atom.display(function.names());
+        return Err(Reason::Undefined(format!(
+            "`{atom}` is not defined for all the parameter values"
+        )));
+    }
+    let (mut charts, count) = (Vec::new(), function.parameter_count());
+    for denominator in function.denominators() {
+        let value =
+            in_form_variables(function, &denominator.value().map(ComplexInterval::enclosing));
+        let chart =
+            Chart::new(Arc::new(Form::new(&value, count, atoms_of(function))?), Interval::ZERO);
+        let inputs = |v: usize| {
+            v.checked_sub(count).map_or_else(|| vec![v], |k| function.atoms()[k].parameters())
+        };
+        let mut variables = denominator.value().variables().into_iter().flat_map(inputs);
+        if set.design_count() > 0 && variables.all(|variable| variable < set.design_count()) {
+            charts.push(chart);
+            continue;
+        }
+        let shape = Shape { design: 0, ..set.shape().clone() };
+        match exclude_zero(&Atlas::new(vec![chart], &shape), STEPS, budget, |s| {
+            s.stuck.then_some(())
+        }) {
+            Outcome::Clear => {}
+            Outcome::Stopped(stop) => return Err(stop.into()),
+            _ => {
+                let text = denominator.text();
+                return Err(Reason::Undefined(format!(
+                    "the denominator `{text}` can vanish within the parameter ranges"
+                )));
+            }
+        }
+    }
+    Ok(charts)
+}

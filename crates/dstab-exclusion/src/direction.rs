@@ -1,0 +1,135 @@
+//! Proposes the direction in which a value set is furthest from zero. It proves nothing.
+
+use dstab_arith::Complex64;
+use smallvec::SmallVec;
+
+use crate::enclosure::{Enclosure, Layout, dot};
+use crate::norm::Slopes;
+use crate::shape::Shape;
+
+/// The part of a design cell that is to be freed of zeros, in the cell's own coordinates.
+pub(crate) struct Target<'a> {
+    /// The vertices of a convex set.
+    pub(crate) vertices: &'a [[f64; 3]],
+    /// The point to keep if the set must be cut.
+    pub(crate) anchor: [f64; 3],
+}
+
+type Points = SmallVec<[Complex64; 12]>;
+
+/// The linear part of an enclosure: a zonotope, plus balls, plus the image of the target.
+struct Sketch<'a> {
+    center: Complex64,
+    generators: Points,
+    balls: SmallVec<[(&'a crate::norm::Norm, Points); 1]>,
+    target: Points,
+    anchor: Complex64,
+}
+
+impl Sketch<'_> {
+    /// How well a direction and its opposite do: above 0 if they clear zero, from -1 if they clear
+    /// it for the anchor, and otherwise from -3.
+    #[inline]
+    fn scores(&self, direction: Complex64) -> [f64; 2] {
+        let mut spread: f64 = self.generators.iter().map(|&g| dot(direction, g).abs()).sum();
+        for (norm, generators) in &self.balls {
+            spread += norm
+                .approx_dual(&generators.iter().map(|&g| dot(direction, g)).collect::<Slopes>());
+        }
+        let (center, anchor) = (dot(direction, self.center), dot(direction, self.anchor));
+        let (mut least, mut most) = (anchor, anchor);
+        for &vertex in &self.target {
+            let height = dot(direction, vertex);
+            (least, most) = (least.min(height), most.max(height));
+        }
+        let range = most - least;
+        let size = center.abs() + spread + range + f64::MIN_POSITIVE;
+        [(center, least, anchor), (-center, -most, -anchor)].map(|(center, least, anchor)| {
+            let (lowest, at_anchor) = (center + least - spread, center + anchor - spread);
+            if lowest > 0.0 {
+                lowest / size
+            } else if at_anchor > 0.0 {
+                lowest / range
+            } else {
+                at_anchor / size - 2.0
+            }
+        })
+    }
+}
+
+fn normalised(direction: Complex64) -> Complex64 {
+    direction * (1.0 / direction.re.abs().max(direction.im.abs())) * (1.0 - f64::EPSILON)
+}
+
+/// A direction, with parts of at most 1, along which the enclosure is positive, or nearest to it.
+pub(crate) fn propose(
+    enclosure: &Enclosure,
+    layout: &Layout,
+    shape: &Shape,
+    target: Option<&Target<'_>>,
+) -> Complex64 {
+    let (base, blur) = (enclosure.row(0), enclosure.blur());
+    let (design, others) = base[1..].split_at(if target.is_some() { shape.design } else { 0 });
+    let image = |point: &[f64; 3]| design.iter().zip(point).map(|(slope, x)| slope * x).sum();
+    let mut generators = Points::from_slice(&[Complex64::new(0.0, blur[1]), blur[0].into()]);
+    let owned = (1..=layout.range_owners).map(|row| enclosure.row(row)[0]);
+    generators.extend(others.iter().copied().chain(owned).filter(|g| *g != Complex64::ZERO));
+    let ball = |&(ball, first): &(usize, usize)| {
+        let ball = &shape.balls[ball];
+        (&ball.norm, (first..first + ball.members.len()).map(|row| enclosure.row(row)[0]).collect())
+    };
+    let sketch = Sketch {
+        center: base[0],
+        generators,
+        balls: layout.balls.iter().map(ball).collect(),
+        target: target
+            .map_or_else(Points::new, |target| target.vertices.iter().map(image).collect()),
+        anchor: target.map_or(Complex64::ZERO, |target| image(&target.anchor)),
+    };
+
+    // Real and imaginary parts can differ by many orders, so angles are taken in a scaled plane.
+    let all = || {
+        sketch.generators.iter().chain(sketch.balls.iter().flat_map(|ball| &ball.1)).chain(design)
+    };
+    let extent = |part: fn(&Complex64) -> f64| {
+        all().map(|g| part(g).abs()).sum::<f64>() + part(&base[0]).abs()
+    };
+    let aspect = (extent(|c| c.re) / extent(|c| c.im)).clamp(1e-140, 1e140);
+    let toward = |point: Complex64| Complex64::new(point.re / aspect, point.im * aspect);
+    let across = |edge: Complex64| Complex64::new(edge.im, -edge.re);
+    let edges = sketch.target.iter().zip(sketch.target.iter().cycle().skip(1)).map(|(a, b)| a - b);
+    let candidates = [toward(sketch.center + sketch.anchor)].into_iter();
+    let candidates = candidates.chain(all().copied().chain(edges.take(8)).map(across));
+
+    let (mut best, mut best_score) = (Complex64::ONE, f64::NEG_INFINITY);
+    let consider = |direction: Complex64, best: &mut Complex64, best_score: &mut f64| {
+        let direction = normalised(direction);
+        let [forward, backward] = sketch.scores(direction);
+        for (direction, score) in [(direction, forward), (-direction, backward)] {
+            if score > *best_score && direction.is_finite() {
+                (*best, *best_score) = (direction, score);
+            }
+        }
+        forward
+    };
+    for candidate in candidates.filter(|candidate| *candidate != Complex64::ZERO) {
+        consider(candidate, &mut best, &mut best_score);
+        if best_score > 0.3 {
+            return best;
+        }
+    }
+    // A polygon's best direction is normal to an edge; a ball's must be searched for.
+    let mut step = if sketch.balls.is_empty() { 0.0 } else { 0.8 };
+    while step > 1e-8 && best_score < 0.1 {
+        let (from, before) = (best, best_score);
+        let turn = Complex64::new(-from.im / aspect, from.re * aspect) * step;
+        let sides =
+            [from + turn, from - turn].map(|side| consider(side, &mut best, &mut best_score));
+        let level = if before < -2.0 { before + 2.0 } else { before };
+        if (before - sides[0].min(sides[1])).abs() < 0.02 * level.abs() {
+            break;
+        }
+        step *= 0.5;
+    }
+    best
+}

@@ -1,0 +1,93 @@
+//! What the engine needs to know of a family.
+
+use std::sync::Arc;
+
+use dstab_arith::{Complex64, Interval, Rational};
+use dstab_proof::{Budget, Reason};
+use dstab_region::Region;
+
+use crate::{Form, ParameterSet};
+
+/// A function of the parameters and one more variable `t` that must not vanish.
+#[derive(Clone)]
+pub struct Chart {
+    pub(crate) form: Arc<Form>,
+    pub(crate) range: Interval,
+    point: Option<Arc<dyn Fn(f64) -> Complex64 + Send + Sync>>,
+}
+
+impl Chart {
+    /// `form` for `t` in `range`.
+    pub fn new(form: Arc<Form>, range: Interval) -> Self {
+        Self { form, range, point: None }
+    }
+
+    /// Says about which root a zero at `t` stands for, to help the search for a witness.
+    #[must_use]
+    pub fn with_points(mut self, point: impl Fn(f64) -> Complex64 + Send + Sync + 'static) -> Self {
+        self.point = Some(Arc::new(point));
+        self
+    }
+
+    pub(crate) fn point(&self, t: f64) -> Option<Complex64> {
+        self.point.as_ref().map(|point| point(t)).filter(|point| point.is_finite())
+    }
+}
+
+/// A root, and its derivative with respect to each parameter. Both are guesses.
+#[derive(Clone, Debug)]
+pub struct RootMotion {
+    /// The root.
+    pub root: Complex64,
+    /// Its derivatives.
+    pub velocities: Vec<Complex64>,
+}
+
+/// What is proved of one member.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Judgement {
+    /// All its roots are in the region.
+    Stable,
+    /// A root near this point is not, or the member is identically zero.
+    Unstable(Option<Complex64>),
+    /// Neither.
+    Unknown(Reason),
+}
+
+/// Functions of a complex variable that depend continuously on real parameters, and the region in
+/// which their roots should lie.
+///
+/// The proofs rest on [`boundary`](Self::boundary), [`judge`](Self::judge),
+/// [`count_outside`](Self::count_outside) and [`near`](Self::near). The other methods only guess.
+pub trait Family: Sync {
+    /// The region.
+    fn region(&self) -> &Region;
+
+    /// The number of real parameters.
+    fn parameter_count(&self) -> usize;
+
+    /// Charts such that, on any connected part of `set` where none vanishes, no member has a root
+    /// on the region's boundary, and all have equally many outside it.
+    fn boundary(&self, set: &ParameterSet, budget: &Budget) -> Result<Vec<Chart>, Reason>;
+
+    /// Decides one member.
+    fn judge(&self, member: &[Rational], budget: &Budget) -> Judgement;
+
+    /// How many roots of one member are outside the region, if that is quickly proved.
+    fn count_outside(&self, member: &[f64], budget: &Budget) -> Option<usize>;
+
+    /// A form, with the real and imaginary part of the variable after the parameters, whose zeros
+    /// are roots. Maps are faster with one.
+    fn near(&self) -> Option<&Form> {
+        None
+    }
+
+    /// The value of one member at `point`.
+    fn approx_value(&self, member: &[f64], point: Complex64) -> Complex64;
+
+    /// The roots of one member; if there are many, those that are outside the region or near it.
+    fn approx_roots(&self, member: &[f64]) -> Vec<Complex64>;
+
+    /// The root of one member that `guess` leads to.
+    fn follow_root(&self, member: &[f64], guess: Complex64) -> Option<RootMotion>;
+}

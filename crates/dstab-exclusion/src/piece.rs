@@ -1,0 +1,295 @@
+//! One step of zero exclusion: bound a piece of the search space, shrink it, split it.
+
+use dstab_arith::round::{add_down, add_up, div_up};
+use dstab_arith::{Complex64, Interval};
+use smallvec::{SmallVec, smallvec};
+
+use crate::Chart;
+use crate::direction::{Target, propose};
+use crate::enclosure::{Enclosure, Layout, LowerBound};
+use crate::norm::{Linear, Slopes};
+use crate::shape::{Ellipsoid, Shape};
+
+/// A chart's number, and a box of its free variables.
+#[derive(Clone, Debug)]
+pub(crate) struct Piece {
+    pub(crate) chart: usize,
+    pub(crate) bounds: SmallVec<[Interval; 7]>,
+}
+
+/// Charts, ready to be searched over a set.
+pub(crate) struct Atlas<'a> {
+    pub(crate) shape: &'a Shape,
+    pub(crate) charts: Vec<Chart>,
+    layouts: Vec<Layout>,
+}
+
+impl<'a> Atlas<'a> {
+    pub(crate) fn new(charts: Vec<Chart>, shape: &'a Shape) -> Self {
+        let layouts = charts.iter().map(|chart| Layout::new(&chart.form, shape)).collect();
+        Self { shape, charts, layouts }
+    }
+
+    /// A piece for each chart, with these ranges of the parameters.
+    pub(crate) fn pieces(&self, parameters: &[Interval]) -> Vec<Piece> {
+        let piece = |(chart, Chart { range, .. }): (usize, &Chart)| Piece {
+            chart,
+            bounds: parameters.iter().copied().chain([*range, Interval::ZERO]).collect(),
+        };
+        self.charts.iter().enumerate().map(piece).collect()
+    }
+
+    /// The root that a zero in the middle of a piece stands for.
+    pub(crate) fn point_of(&self, piece: &Piece) -> Option<Complex64> {
+        self.charts[piece.chart].point(piece.bounds[self.shape.outer.len()].mid())
+    }
+
+    /// The width of a piece in one variable, as a part of the whole.
+    fn relative_width(&self, piece: &Piece, variable: usize) -> f64 {
+        let whole = self.shape.outer.get(variable).unwrap_or(&self.charts[piece.chart].range);
+        piece.bounds[variable].width() / whole.width().max(f64::MIN_POSITIVE)
+    }
+}
+
+/// A proved statement about a piece: it has no zero where `offset + slopes·δ > 0`, with `δ` the
+/// coordinates of the design cell.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Clearance {
+    pub(crate) offset: f64,
+    pub(crate) slopes: [f64; 3],
+}
+
+impl Clearance {
+    const EVERYWHERE: Self = Self { offset: 1.0, slopes: [0.0; 3] };
+
+    pub(crate) fn reach(&self) -> f64 {
+        self.slopes.iter().fold(0.0, |sum, slope| add_up(sum, slope.abs()))
+    }
+
+    pub(crate) fn is_everywhere(&self) -> bool {
+        self.offset > self.reach()
+    }
+
+    pub(crate) fn approx_at(&self, point: &[f64; 3]) -> f64 {
+        self.slopes.iter().zip(point).fold(self.offset, |sum, (slope, x)| sum + slope * x)
+    }
+}
+
+/// Why a piece's bound is not sharp, for each free variable.
+pub(crate) struct Blame {
+    /// In the units of the bound.
+    pub(crate) along: Slopes,
+    /// Across its direction, as a part of the values' spread that way.
+    pub(crate) across: Slopes,
+    /// The spread of the values along the direction.
+    extent: f64,
+}
+
+/// The scratch space of one thread, which remembers the last piece that it examined.
+pub(crate) struct Examiner<'a> {
+    pub(crate) atlas: &'a Atlas<'a>,
+    enclosure: Enclosure,
+    direction: Complex64,
+    bound: LowerBound,
+    crosswise: LowerBound,
+}
+
+impl<'a> Examiner<'a> {
+    pub(crate) fn new(atlas: &'a Atlas<'a>) -> Self {
+        let (enclosure, bound, crosswise) = Default::default();
+        Self { atlas, enclosure, direction: Complex64::ONE, bound, crosswise }
+    }
+
+    /// Bounds a piece; `None` if the function overflows on it or may be undefined.
+    pub(crate) fn examine(
+        &mut self,
+        piece: &Piece,
+        target: Option<&Target<'_>>,
+    ) -> Option<Clearance> {
+        let (shape, layout) = (self.atlas.shape, &self.atlas.layouts[piece.chart]);
+        let is_split = |ball: &&Ellipsoid| !layout.owners.contains(&ball.members.start);
+        if shape
+            .balls
+            .iter()
+            .filter(is_split)
+            .any(|ball| ball.gauge(|i| piece.bounds[i]).lo() > 1.0)
+        {
+            return Some(Clearance::EVERYWHERE);
+        }
+        if !self.enclosure.compute(&self.atlas.charts[piece.chart].form, layout, &piece.bounds) {
+            return None;
+        }
+        self.direction = propose(&self.enclosure, layout, shape, target);
+        self.enclosure.bound(layout, shape, self.direction, &mut self.bound);
+
+        let design = if target.is_some() { shape.design } else { 0 };
+        let mut clearance = Clearance { offset: self.bound.offset, slopes: [0.0; 3] };
+        clearance.slopes[..design].copy_from_slice(&self.bound.slopes[..design]);
+        clearance.offset -=
+            self.bound.slopes[design..].iter().map(|slope| slope.abs()).sum::<f64>();
+        for ball in shape.balls.iter().filter(is_split) {
+            let slope = |i| layout.columns.binary_search(&i).map_or(0.0, |c| self.bound.slopes[c]);
+            let gain = corner_gain(
+                ball,
+                &piece.bounds,
+                &ball.members.clone().map(slope).collect::<Slopes>(),
+            );
+            clearance.offset = add_down(clearance.offset, gain);
+        }
+        (clearance.offset.is_finite() && clearance.reach().is_finite()).then_some(clearance)
+    }
+
+    /// The part of the last bound that no splitting improves.
+    pub(crate) fn rounding(&self) -> f64 {
+        self.bound.rounding
+    }
+
+    pub(crate) fn blame(&mut self, piece: &Piece) -> Blame {
+        let (shape, layout) = (self.atlas.shape, &self.atlas.layouts[piece.chart]);
+        let extent = |rows: &[Linear]| {
+            rows[1..].iter().map(|row| row.center.abs() + row.spread()).sum::<f64>()
+                + rows[0].spread()
+        };
+        let along =
+            self.enclosure.blame(layout, shape, &piece.bounds, (self.direction, &self.bound.rows));
+        // The axis that the direction says least about.
+        let rows = (0..=layout.owners.len()).flat_map(|row| self.enclosure.row(row)).skip(1);
+        let (re, im) = rows.fold((0.0, 0.0), |(re, im), c| (re + c.re.abs(), im + c.im.abs()));
+        let blur = self.enclosure.blur();
+        let mostly_real =
+            (self.direction.re * (re + blur[0])).abs() > (self.direction.im * (im + blur[1])).abs();
+        let other = if mostly_real { Complex64::I } else { Complex64::ONE };
+        self.enclosure.bound(layout, shape, other, &mut self.crosswise);
+        let mut across =
+            self.enclosure.blame(layout, shape, &piece.bounds, (other, &self.crosswise.rows));
+        let scale = extent(&self.crosswise.rows) + 1e3 * self.crosswise.rounding;
+        across.iter_mut().for_each(|part| *part /= scale);
+        Blame { along, across, extent: extent(&self.bound.rows) + self.bound.rounding }
+    }
+
+    /// Cuts off the ends of the ranges where the last bound is positive. Returns the part of each
+    /// range that is left.
+    pub(crate) fn contract(&self, piece: &mut Piece) -> Slopes {
+        let (layout, bound) = (&self.atlas.layouts[piece.chart], &self.bound);
+        let slack = bound.slopes.iter().fold(-bound.offset, |sum, slope| add_up(sum, slope.abs()));
+        let owned = layout.owners[..layout.range_owners].iter().zip(&bound.rows[1..]).map(
+            |(&owner, row)| {
+                let least = row.center.abs() * (1.0 - 1e-12) - row.spread() * (1.0 + 1e-12);
+                (owner, least.max(0.0).copysign(row.center))
+            },
+        );
+        let columns = layout.columns.iter().copied().zip(bound.slopes.iter().copied());
+        let mut kept: Slopes = smallvec![1.0; piece.bounds.len()];
+        for (variable, slope) in columns.skip(self.atlas.shape.design).chain(owned) {
+            // At a zero, |slope|·(the distance of δ from its best end) is at most the slack.
+            let reach = div_up(slack.max(0.0), slope.abs());
+            let side = piece.bounds[variable];
+            if reach < 1.8 {
+                let end =
+                    (Interval::point(reach) - 1.0) * side.radius() * slope.signum() + side.mid();
+                let (lo, hi) =
+                    if slope > 0.0 { (side.lo(), end.hi()) } else { (end.lo(), side.hi()) };
+                let part = Interval::new(
+                    lo.max(side.lo()).min(side.hi()),
+                    hi.min(side.hi()).max(side.lo()),
+                );
+                kept[variable] = part.width() / side.width().max(f64::MIN_POSITIVE);
+                piece.bounds[variable] = part;
+            }
+        }
+        kept
+    }
+
+    /// The corner of the piece at which the last bound is least (`sign` 1) or greatest (-1).
+    pub(crate) fn corner(&self, piece: &Piece, sign: f64) -> Vec<f64> {
+        let (shape, layout) = (self.atlas.shape, &self.atlas.layouts[piece.chart]);
+        let mut point: Vec<_> =
+            piece.bounds[..shape.outer.len()].iter().map(|side| side.mid()).collect();
+        let mut descent = vec![0.0; piece.bounds.len()];
+        let owned = layout.owners.iter().zip(self.bound.rows[1..].iter().map(|row| &row.center));
+        for (&variable, slope) in layout.columns.iter().zip(&self.bound.slopes).chain(owned) {
+            descent[variable] =
+                -sign * slope / piece.bounds[variable].radius().max(f64::MIN_POSITIVE);
+        }
+        for index in (shape.design..point.len()).filter(|&index| descent[index] != 0.0) {
+            point[index] = if descent[index] > 0.0 {
+                piece.bounds[index].hi()
+            } else {
+                piece.bounds[index].lo()
+            };
+        }
+        for &(ball, _) in &layout.balls {
+            shape.push(&mut point, &descent, shape.balls[ball].members.clone());
+        }
+        shape.project(&mut point, 1.0);
+        point
+    }
+
+    /// Replaces the last piece by smaller ones that hold all its zeros. Returns it if it cannot.
+    pub(crate) fn refine(
+        &self,
+        mut piece: Piece,
+        blame: Option<&Blame>,
+        into: &mut Vec<Piece>,
+    ) -> Option<Piece> {
+        let (shape, layout) = (self.atlas.shape, &self.atlas.layouts[piece.chart]);
+        let variables =
+            layout.columns[shape.design..].iter().chain(&layout.owners[..layout.range_owners]);
+        let mut weights: Slopes = smallvec![0.0; piece.bounds.len()];
+        if let Some(blame) = blame {
+            let weight = |v: usize| blame.along[v] / blame.extent + 0.125 * blame.across[v];
+            let before: f64 = variables.clone().map(|&v| weight(v)).sum();
+            let kept = self.contract(&mut piece);
+            variables.clone().for_each(|&v| weights[v] = weight(v) * kept[v]);
+            if weights.iter().sum::<f64>() < 0.6 * before {
+                into.push(piece);
+                return None;
+            }
+        }
+        // Ties, and pieces with nothing to blame, go to the widest range.
+        let rank = |v: usize| {
+            (weights[v] + 1e-14) * (1.0 + 0.25 * self.atlas.relative_width(&piece, v).powf(0.125))
+        };
+        let halves = variables.filter_map(|&v| Some((v, rank(v), piece.bounds[v].bisect()?)));
+        let Some((variable, _, (low, high))) = halves.max_by(|a, b| a.1.total_cmp(&b.1)) else {
+            return Some(piece);
+        };
+        // The half with the lower bound is looked at first.
+        let rises = layout
+            .columns
+            .binary_search(&variable)
+            .is_ok_and(|c| self.bound.slopes.get(c) > Some(&0.0));
+        let mut other = piece.clone();
+        (other.bounds[variable], piece.bounds[variable]) =
+            if rises { (high, low) } else { (low, high) };
+        into.extend([other, piece]);
+        None
+    }
+}
+
+/// By how much `slopes·δ` is proved to stay above its least value on a box, within a ball.
+///
+/// For any `y`, `g·x = y·x + (g - y)·x`; the ball bounds the first term and the box the second.
+fn corner_gain(ball: &Ellipsoid, bounds: &[Interval], slopes: &[f64]) -> f64 {
+    let sides = &bounds[ball.members.clone()];
+    let per_axis = |k: usize| ball.half_axes[k] / sides[k].radius();
+    let gradient: Slopes = (0..sides.len()).map(|k| slopes[k] * per_axis(k).mid()).collect();
+    // The ball's own normal at the box, scaled to cancel as much of the slopes as it can.
+    let position = ball.coordinates(|i| bounds[i].mid());
+    let normal = ball.norm.normal(&position);
+    let in_box = |k: usize| normal[k] / per_axis(k).mid();
+    let sum = |term: &dyn Fn(usize) -> f64| (0..sides.len()).map(term).sum::<f64>();
+    let factor = sum(&|k| slopes[k] * in_box(k)) / sum(&|k| in_box(k) * in_box(k));
+    let tangent: Slopes = normal.iter().map(|n| n * factor).collect();
+    let gain = |y: &[f64]| {
+        let rows: Vec<_> = y.iter().map(|&center| Linear { center, ..Linear::default() }).collect();
+        let rounding = 1e-13 * y.len() as f64 * y.iter().map(|y| y.abs()).sum::<f64>();
+        let mut gain = -Interval::point(ball.norm.dual_bound(&rows).center) - rounding;
+        for (k, (&y, &slope)) in y.iter().zip(slopes).enumerate() {
+            let shift = (ball.centers[k] - sides[k].mid()) / ball.half_axes[k] * y;
+            gain = gain + shift + slope.abs() - (Interval::point(y) / per_axis(k) - slope).abs();
+        }
+        gain.lo()
+    };
+    gain(&gradient).max(gain(&tangent)).max(0.0)
+}

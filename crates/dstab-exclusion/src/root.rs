@@ -1,0 +1,59 @@
+//! Roots with their place in a region.
+
+use dstab_arith::Complex64;
+
+/// Where a root is proved to lie.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Place {
+    /// In the open region.
+    Inside,
+    /// On its boundary.
+    On,
+    /// Outside its closure.
+    Outside,
+    /// On the boundary or outside it.
+    NotInside,
+    /// Too near the boundary to tell.
+    Unknown,
+}
+
+/// A disk that is proved to hold so many roots, all in one place.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LocatedRoot {
+    center: Complex64,
+    radius: f64,
+    multiplicity: usize,
+    place: Place,
+}
+
+impl LocatedRoot {
+    /// The disk with these data.
+    pub fn new(center: Complex64, radius: f64, multiplicity: usize, place: Place) -> Self {
+        Self { center, radius, multiplicity, place }
+    }
+
+    /// The centre of the disk.
+    pub fn center(&self) -> Complex64 {
+        self.center
+    }
+
+    /// The radius of the disk.
+    pub fn radius(&self) -> f64 {
+        self.radius
+    }
+
+    /// How many roots it holds, with multiplicity.
+    pub fn multiplicity(&self) -> usize {
+        self.multiplicity
+    }
+
+    /// Where they lie.
+    pub fn place(&self) -> Place {
+        self.place
+    }
+
+    /// Whether they are proved not to be in the region.
+    pub fn fails(&self) -> bool {
+        !matches!(self.place, Place::Inside | Place::Unknown)
+    }
+}

@@ -1,0 +1,128 @@
+//! Branch and bound over pieces of boundary and boxes of parameters.
+//!
+//! The work goes in rounds of fixed size, so the result does not depend on the number of threads.
+
+use dstab_arith::Complex64;
+use dstab_proof::{Budget, Stop};
+use rayon::prelude::*;
+
+use crate::piece::{Atlas, Examiner, Piece};
+
+/// The tasks of a round.
+const TASKS: usize = 16;
+/// Shorter rounds stay on one thread.
+const PARALLEL_FROM: usize = 32;
+/// The most steps of one task.
+const LONGEST_TASK: usize = 2048;
+/// The search gives up once so many pieces are too small to split.
+const MOST_STUCK: usize = 24;
+
+/// A place where the function seems to vanish.
+pub(crate) struct Suspect {
+    /// Members round it.
+    pub(crate) members: Vec<Vec<f64>>,
+    pub(crate) point: Option<Complex64>,
+    /// Whether rounding hides the rest of the story.
+    pub(crate) stuck: bool,
+}
+
+pub(crate) enum Outcome<T> {
+    /// No chart has a zero.
+    Clear,
+    /// A suspect led to this.
+    Found(T),
+    /// Zero could not be excluded near this point of the boundary.
+    Stuck(Option<Complex64>),
+    /// The allowed steps were used.
+    Unfinished,
+    Stopped(Stop),
+}
+
+/// Works depth first on one piece. Returns what is left of it, and at most one suspect.
+fn work(
+    atlas: &Atlas<'_>,
+    piece: Piece,
+    steps: usize,
+    budget: &Budget,
+) -> (Vec<Piece>, Option<Suspect>, usize) {
+    let (mut examiner, mut stack, mut suspect) = (Examiner::new(atlas), vec![piece], None);
+    for step in 0..steps {
+        let Some(piece) = stack.pop_if(|_| step % 8 < 7 || budget.check().is_ok()) else {
+            return (stack, suspect, step);
+        };
+        let clearance = examiner.examine(&piece, None);
+        if clearance.is_some_and(|clearance| clearance.is_everywhere()) {
+            continue;
+        }
+        let center =
+            piece.bounds[..atlas.shape.outer.len()].iter().map(|side| side.mid()).collect();
+        let mut here = Suspect { members: Vec::new(), point: None, stuck: false };
+        let blame = clearance.map(|clearance| {
+            let blame = examiner.blame(&piece);
+            let (gap, across) = (blame.along.iter().sum::<f64>(), blame.across.iter().sum::<f64>());
+            here.stuck = gap.max(-clearance.offset / 16.0) <= examiner.rounding() && across < 1e-3;
+            if here.stuck || (gap < -0.5 * clearance.offset && across < 0.5) {
+                here.members = vec![examiner.corner(&piece, 1.0), examiner.corner(&piece, -1.0)];
+            }
+            blame
+        });
+        let point = atlas.point_of(&piece);
+        here.stuck = here.stuck || examiner.refine(piece, blame.as_ref(), &mut stack).is_some();
+        if here.stuck || !here.members.is_empty() {
+            here.members.push(center);
+            if here.stuck {
+                return (stack, Some(Suspect { point, ..here }), step + 1);
+            }
+            suspect = Some(Suspect { point, ..here });
+        }
+    }
+    (stack, suspect, steps)
+}
+
+/// Tries to prove that no chart vanishes, in about `allowed` steps, and shows `inspect` where one
+/// seems to.
+pub(crate) fn exclude_zero<T>(
+    atlas: &Atlas<'_>,
+    allowed: usize,
+    budget: &Budget,
+    mut inspect: impl FnMut(&Suspect) -> Option<T>,
+) -> Outcome<T> {
+    let mut pending = atlas.pieces(&atlas.shape.outer);
+    let (mut done, mut stuck, mut inspected) = (0, Vec::new(), 0);
+    while !pending.is_empty() && stuck.len() < MOST_STUCK {
+        let bytes = pending.len() * (size_of::<Piece>() + 16 * atlas.shape.outer.len());
+        if let Err(stop) = budget.check_holding(2 * bytes) {
+            return Outcome::Stopped(stop);
+        }
+        if done > allowed {
+            return Outcome::Unfinished;
+        }
+        let steps = (done / (4 * TASKS)).clamp(12, LONGEST_TASK);
+        // The oldest pieces are the largest, and the newest keep the list short.
+        let mut tasks = pending.split_off(pending.len().saturating_sub(TASKS / 2));
+        tasks.extend(
+            pending.drain(..if pending.len() < 1 << 14 { pending.len().min(TASKS / 2) } else { 0 }),
+        );
+        let run = |piece| work(atlas, piece, steps, budget);
+        let results: Vec<_> = match steps < PARALLEL_FROM {
+            true => tasks.into_iter().map(run).collect(),
+            false => tasks.into_par_iter().map(run).collect(),
+        };
+        for (left, suspect, steps) in results {
+            pending.extend(left);
+            done += steps;
+            // Inspections thin out, so that a family with false alarms does not drown in them.
+            let Some(suspect) = suspect.filter(|s| s.stuck || 8 * inspected * inspected <= done)
+            else {
+                continue;
+            };
+            inspected += 1;
+            if let Some(found) = inspect(&suspect) {
+                return Outcome::Found(found);
+            }
+            stuck.extend(suspect.stuck.then_some(suspect.point));
+        }
+        budget.report(done, None);
+    }
+    stuck.first().map_or(Outcome::Clear, |&point| Outcome::Stuck(point))
+}

@@ -1,0 +1,295 @@
+//! The values that the parameters can take: a box, and lp balls.
+
+use dstab_arith::{Interval, Number, Rational, decimal_of, nearest_f64};
+use dstab_poly::Ring;
+
+use crate::norm::Norm;
+use crate::shape::{Ellipsoid, Shape};
+
+/// Why some ranges are no set of parameters.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SetError {
+    /// The parameter with this index has a bad range.
+    #[error("parameter {0} needs a finite range that holds its nominal value")]
+    Range(usize),
+    /// A ball's norm is below 1, its radius or a weight is not positive, or a complex one has an
+    /// odd number of parts.
+    #[error("a ball needs a norm of at least 1, and a positive radius and weights")]
+    Ball,
+}
+
+#[derive(Clone, Debug)]
+struct Range {
+    lo: Number,
+    nominal: Number,
+    hi: Number,
+}
+
+#[derive(Clone, Debug)]
+struct Ball {
+    /// Its members are these consecutive parameters, whose ranges are its half-axes.
+    members: std::ops::Range<usize>,
+    p: Option<Rational>,
+    complex: bool,
+}
+
+/// A product of ranges and weighted lp balls, with a nominal point. Parameters are numbered in the
+/// order in which they are added.
+#[derive(Clone, Debug, Default)]
+pub struct ParameterSet {
+    ranges: Vec<Range>,
+    balls: Vec<Ball>,
+    /// The same in floats.
+    shape: Shape,
+}
+
+fn abs(value: Rational) -> Rational {
+    if value < Rational::ZERO { -value } else { value }
+}
+
+impl ParameterSet {
+    /// The box with these `[lo, hi]` ranges, each float read as the decimal that it prints as. The
+    /// nominal point is its centre.
+    pub fn from_decimals(ranges: &[[f64; 2]]) -> Result<Self, SetError> {
+        ranges.iter().try_fold(Self::default(), |set, &[lo, hi]| {
+            let (lo, hi) = decimal_of(lo).zip(decimal_of(hi)).ok_or(SetError::Range(set.len()))?;
+            let nominal = (&lo + &hi) / Rational::from(2);
+            set.with_range(lo.into(), nominal.into(), hi.into())
+        })
+    }
+
+    /// Adds a parameter.
+    pub fn with_range(mut self, lo: Number, nominal: Number, hi: Number) -> Result<Self, SetError> {
+        let outer = lo.enclosure().hull(hi.enclosure());
+        if lo.lo() > nominal.hi() || nominal.lo() > hi.hi() || !outer.is_known() {
+            return Err(SetError::Range(self.len()));
+        }
+        self.shape.outer.push(outer);
+        self.shape.inner.push([lo.enclosure().hi(), hi.enclosure().lo()]);
+        self.shape.nominal.push(nominal.enclosure().mid());
+        self.ranges.push(Range { lo, nominal, hi });
+        Ok(self)
+    }
+
+    /// Adds the parameters `x` with `‖(x - center) / half_axis‖_p ≤ 1`, given as pairs of those two
+    /// numbers. `None` is p = ∞. In a complex ball, real and imaginary parts alternate.
+    pub fn with_ball(
+        mut self,
+        members: &[(Number, Number)],
+        p: Option<Rational>,
+        complex: bool,
+    ) -> Result<Self, SetError> {
+        let flat = members.iter().any(|(_, half_axis)| !half_axis.enclosure().is_positive());
+        if flat
+            || p.as_ref().is_some_and(|p| *p < Rational::ONE)
+            || (complex && members.len() % 2 == 1)
+        {
+            return Err(SetError::Ball);
+        }
+        let start = self.len();
+        for (center, half_axis) in members {
+            self = self.with_range(center - half_axis, center.clone(), center + half_axis)?;
+        }
+        // A real ball in the maximum norm, or with one member, is a box.
+        if members.is_empty() || (!complex && (p.is_none() || members.len() == 1)) {
+            return Ok(self);
+        }
+        self.shape.balls.push(Ellipsoid {
+            members: start..self.len(),
+            norm: Norm::new(p.as_ref(), complex),
+            centers: members.iter().map(|member| member.0.enclosure()).collect(),
+            half_axes: members.iter().map(|member| member.1.enclosure()).collect(),
+        });
+        self.balls.push(Ball { members: start..self.len(), p, complex });
+        Ok(self)
+    }
+
+    /// Declares all the parameters added so far to be a map's design axes.
+    #[must_use]
+    pub fn as_design(mut self) -> Self {
+        self.shape.design = self.len();
+        self
+    }
+
+    /// The number of real parameters.
+    pub fn len(&self) -> usize {
+        self.ranges.len()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.ranges.is_empty()
+    }
+
+    /// How many of the first parameters are design axes.
+    pub fn design_count(&self) -> usize {
+        self.shape.design
+    }
+
+    /// Whether the set is a box.
+    pub fn is_box(&self) -> bool {
+        self.balls.is_empty()
+    }
+
+    /// A box that holds the set.
+    pub fn bounds(&self) -> &[Interval] {
+        &self.shape.outer
+    }
+
+    /// Exact `[lo, hi]` ranges that hold the set; for a box with rational ends, the box itself.
+    pub fn exact_bounds(&self) -> Vec<[Rational; 2]> {
+        self.ranges.iter().map(|range| [range.lo.lo().clone(), range.hi.hi().clone()]).collect()
+    }
+
+    /// The nominal point in floats.
+    pub fn approx_nominal(&self) -> &[f64] {
+        &self.shape.nominal
+    }
+
+    /// The nominal point; where it is irrational, a point of the set next to it.
+    pub fn nominal(&self) -> Vec<Rational> {
+        let near = |(index, range): (usize, &Range)| match range.nominal.exact() {
+            Some(value) => value.clone(),
+            None => self.clamped(index, range.nominal.lo().clone()),
+        };
+        self.ranges.iter().enumerate().map(near).collect()
+    }
+
+    pub(crate) fn shape(&self) -> &Shape {
+        &self.shape
+    }
+
+    /// The set grown about its nominal point by a positive `factor`.
+    pub fn scaled(&self, factor: &Rational) -> Result<Self, SetError> {
+        let factor = Number::from(factor.clone());
+        let (mut set, mut balls) = (Self::default(), self.balls.iter().peekable());
+        while let Some(range) = self.ranges.get(set.len()) {
+            let offset = |end: &Number, range: &Range| &(end - &range.nominal) * &factor;
+            set = match balls.next_if(|ball| ball.members.start == set.len()) {
+                Some(ball) => {
+                    let ranges = self.ranges[ball.members.clone()].iter();
+                    let members: Vec<_> =
+                        ranges.map(|r| (r.nominal.clone(), offset(&r.hi, r))).collect();
+                    set.with_ball(&members, ball.p.clone(), ball.complex)?
+                }
+                None => {
+                    let [lo, hi] =
+                        [&range.lo, &range.hi].map(|end| &range.nominal + &offset(end, range));
+                    set.with_range(lo, range.nominal.clone(), hi)?
+                }
+            };
+        }
+        set.shape.design = self.shape.design;
+        Ok(set)
+    }
+
+    /// An upper bound on how far `value` is from nominal, as a part of the way to its range's end.
+    fn stretch(&self, index: usize, value: &Rational) -> Option<Rational> {
+        let Range { lo, nominal, hi } = &self.ranges[index];
+        let above = (value - nominal.lo(), hi.lo() - nominal.hi());
+        let below = (nominal.hi() - value, nominal.lo() - lo.hi());
+        let side = |(distance, room): (Rational, Rational)| match distance > Rational::ZERO {
+            true => (room > Rational::ZERO).then(|| distance / room),
+            false => Some(Rational::ZERO),
+        };
+        Some(side(above)?.max(side(below)?))
+    }
+
+    /// An upper bound on the least factor by which the set must grow to hold `point`.
+    pub fn gauge(&self, point: &[Rational]) -> f64 {
+        let stretches = point.iter().enumerate().take(self.len()).map(|(i, x)| self.stretch(i, x));
+        let Some(stretches) =
+            stretches.collect::<Option<Vec<_>>>().filter(|s| s.len() == self.len())
+        else {
+            return f64::INFINITY;
+        };
+        let enclosed: Vec<_> = stretches.iter().map(Interval::enclosing).collect();
+        let mut gauge = enclosed.iter().map(|stretch| stretch.hi()).fold(0.0, f64::max);
+        for (ball, floats) in self.balls.iter().zip(&self.shape.balls) {
+            let norm = floats.norm.enclose(&enclosed[ball.members.clone()]);
+            let on_sphere =
+                norm.contains(1.0) && ball.holds_exactly(&stretches[ball.members.clone()]);
+            gauge = gauge.max(if on_sphere { 1.0 } else { norm.hi() });
+        }
+        gauge
+    }
+
+    /// Whether `point` is proved to lie in the set.
+    pub fn contains(&self, point: &[Rational]) -> bool {
+        let in_range = |(range, x): (&Range, &Rational)| range.lo.hi() <= x && x <= range.hi.lo();
+        point.len() == self.len()
+            && self.ranges.iter().zip(point).all(in_range)
+            && (self.is_box() || self.gauge(point) <= 1.0)
+    }
+
+    fn clamped(&self, index: usize, value: Rational) -> Rational {
+        let range = &self.ranges[index];
+        value.max(range.lo.hi().clone()).min(range.hi.lo().clone())
+    }
+
+    /// Rounds a float point to decimals, `digits` below each range's width, that survive printing
+    /// as floats. What lies at the end of a range stays there.
+    pub(crate) fn decimal_near(&self, point: &[f64], digits: i32) -> Option<Vec<Rational>> {
+        let round = |(index, &x): (usize, &f64)| {
+            let [lo, hi] = self.shape.inner[index];
+            let place = (hi - lo).log10().floor() - f64::from(digits);
+            let kept = (x.abs().log10().floor() - place).min(16.0);
+            let mut x = match kept {
+                _ if x <= lo || x >= hi => nearest_f64(&self.end_near(index, x)),
+                0.0.. => format!("{x:.*e}", kept as usize).parse().ok()?,
+                _ => 0.0,
+            };
+            for _ in 0..3 {
+                let decimal = decimal_of(x)?;
+                let inside = self.clamped(index, decimal.clone());
+                x = match inside.cmp(&decimal) {
+                    std::cmp::Ordering::Equal => return Some(decimal),
+                    std::cmp::Ordering::Greater => x.next_up().max(nearest_f64(&inside)),
+                    std::cmp::Ordering::Less => x.next_down().min(nearest_f64(&inside)),
+                };
+            }
+            Some(self.end_near(index, x))
+        };
+        point.iter().enumerate().map(round).collect::<Option<Vec<_>>>().filter(|p| self.contains(p))
+    }
+
+    fn end_near(&self, index: usize, x: f64) -> Rational {
+        let (range, [lo, hi]) = (&self.ranges[index], self.shape.inner[index]);
+        if x - lo < hi - x { range.lo.hi().clone() } else { range.hi.lo().clone() }
+    }
+
+    /// The simplest rational point within `part` of each range's width of a float point.
+    pub(crate) fn simplest_near(&self, point: &[f64], part: f64) -> Option<Vec<Rational>> {
+        let simplest = |(index, &x): (usize, &f64)| {
+            let ([lo, hi], reach) =
+                (self.shape.inner[index], part * self.shape.outer[index].width());
+            if x - reach <= lo || x + reach >= hi {
+                return Some(self.end_near(index, x));
+            }
+            Some(Rational::simplest_in((x - reach).try_into().ok()?, (x + reach).try_into().ok()?))
+        };
+        point
+            .iter()
+            .enumerate()
+            .map(simplest)
+            .collect::<Option<Vec<_>>>()
+            .filter(|p| self.contains(p))
+    }
+}
+
+impl Ball {
+    /// Whether a vector is in the unit ball, for the norms where that is a rational question.
+    fn holds_exactly(&self, vector: &[Rational]) -> bool {
+        let sum =
+            |part: &[Rational], p| part.iter().fold(Rational::ZERO, |sum, x| sum + abs(x.power(p)));
+        match self.p.as_ref().map(nearest_f64) {
+            _ if self.p.as_ref().is_some_and(|p| !p.is_int()) => false,
+            None => vector.chunks(2).all(|entry| sum(entry, 2) <= Rational::ONE),
+            Some(p) if p == 2.0 || (p < 64.0 && !self.complex) => {
+                sum(vector, p as usize) <= Rational::ONE
+            }
+            Some(_) => false,
+        }
+    }
+}

@@ -1,0 +1,252 @@
+//! Polynomial families with any dependence on their parameters, for the zero-exclusion engine.
+
+use std::sync::OnceLock;
+
+use dashu_base::BitTest;
+use dstab_arith::{Complex64, ComplexInterval, ComplexRational, Interval, Rational};
+use dstab_exclusion::{
+    Chart, Coefficients, Family, Form, Judgement, LocatedRoot, ParameterSet, Place, RootMotion,
+    guards,
+};
+use dstab_expr::QuasiPolynomial;
+use dstab_poly::{MultiPoly, Poly, approx_roots};
+use dstab_proof::{Budget, Reason, Stop};
+use dstab_region::Region;
+
+use crate::charts::{Boundary, plane_form};
+use crate::{FamilyError, locate_enclosed_roots, locate_roots};
+
+/// A polynomial whose coefficients are affine, multilinear, polynomial, rational or elementary
+/// functions of real parameters, and a region for its roots.
+///
+/// ```
+/// use dstab_exclusion::{ParameterSet, check, margin};
+/// use dstab_expr::QuasiPolynomial;
+/// use dstab_interval::PolynomialFamily;
+/// use dstab_proof::Budget;
+/// use dstab_region::Region;
+///
+/// let function = QuasiPolynomial::parse("s^3 + a*s^2 + b*s + 1", &["a", "b"])?;
+/// let set = ParameterSet::from_decimals(&[[1.5, 2.5], [1.5, 2.5]])?;
+/// let family = PolynomialFamily::new(function, Region::hurwitz(), &set)?;
+/// assert!(check(&family, &set, &Budget::default()).is_stable());
+/// // It is stable while a b > 1, so until both reach 1.
+/// let bracket = margin(&family, &set, 1e-6, &Budget::default());
+/// assert!(bracket.lower() <= 2.0 && bracket.lower() > 1.99999);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct PolynomialFamily {
+    pub(crate) function: QuasiPolynomial,
+    pub(crate) region: Region,
+    /// The coefficients, constant term first, all times one power of two.
+    pub(crate) exact: Vec<MultiPoly<ComplexRational>>,
+    pub(crate) enclosed: Vec<MultiPoly<ComplexInterval>>,
+    numeric: Coefficients,
+    /// A typical modulus of the roots, where a line is parted into a near and a far arc.
+    pub(crate) scale: f64,
+    boundary: OnceLock<Result<Boundary, Reason>>,
+    plane: OnceLock<Option<Form>>,
+}
+
+/// Scales the coefficients by a power of two, if they would not otherwise fit floating point.
+fn centred(coefficients: Vec<MultiPoly<ComplexRational>>) -> Vec<MultiPoly<ComplexRational>> {
+    let parts = coefficients.iter().flat_map(MultiPoly::terms).flat_map(|(_, c)| [&c.re, &c.im]);
+    let exponent =
+        |x: &Rational| x.numerator().bit_len() as isize - x.denominator().bit_len() as isize;
+    let exponents = parts.filter(|part| !part.is_zero()).map(exponent);
+    match (exponents.clone().min(), exponents.max()) {
+        (Some(least), Some(most)) if least < -300 || most > 300 => {
+            let unit = Rational::from(2).pow(-(least + most) / 2).into();
+            coefficients.iter().map(|coefficient| coefficient.scaled(&unit)).collect()
+        }
+        _ => coefficients,
+    }
+}
+
+/// The verdict on a member with these roots.
+pub(crate) fn judgement_of(roots: &[LocatedRoot], region: &Region) -> Option<Judgement> {
+    let excess = |root: &&LocatedRoot| (region.approx_distance(root.center()).0, root.center().im);
+    let order = |a: &&LocatedRoot, b: &&LocatedRoot| {
+        let (a, b) = (excess(a), excess(b));
+        if (a.0 - b.0).abs() <= 1e-9 * (a.0.abs() + a.1.abs()) {
+            a.1.total_cmp(&b.1)
+        } else {
+            a.0.total_cmp(&b.0)
+        }
+    };
+    match roots.iter().filter(|root| root.fails()).max_by(order) {
+        Some(root) => Some(Judgement::Unstable(Some(root.center()))),
+        None => roots.iter().all(|root| root.place() == Place::Inside).then_some(Judgement::Stable),
+    }
+}
+
+impl PolynomialFamily {
+    /// The family of `function`. `typical` only sets the scale of the search; any set can be
+    /// decided.
+    pub fn new(
+        function: QuasiPolynomial,
+        region: Region,
+        typical: &ParameterSet,
+    ) -> Result<Self, FamilyError> {
+        let refusal = || {
+            FamilyError::NotApplicable("the function has a fractional order or a dead time".into())
+        };
+        let exact = centred(function.as_polynomial().ok_or_else(refusal)?);
+        let enclosed: Vec<_> = exact.iter().map(|c| c.map(ComplexInterval::enclosing)).collect();
+        let numeric = Coefficients::new(&function, &enclosed);
+        let sizes = numeric.enclose(typical.bounds()).into_iter().map(|c| c.abs().hi().log2());
+        let sizes: Vec<_> = sizes.enumerate().filter(|size| size.1.is_finite()).collect();
+        let scale = match sizes[..] {
+            [(low, first), .., (high, last)] => {
+                ((first - last) / (high - low) as f64).round().clamp(-900.0, 900.0).exp2()
+            }
+            _ => 1.0,
+        };
+        let (boundary, plane) = Default::default();
+        Ok(Self { function, region, exact, enclosed, numeric, scale, boundary, plane })
+    }
+
+    /// The certified roots of one member, each with its place. `Ok(None)` if it is identically zero.
+    pub fn roots(
+        &self,
+        member: &[Rational],
+        budget: &Budget,
+    ) -> Result<Option<Vec<LocatedRoot>>, Reason> {
+        let values: Vec<_> = member.iter().cloned().map(Some).collect();
+        let pinned = self
+            .function
+            .pinned(&values)
+            .map_err(|error| Reason::Undefined(error.message().to_owned()))?;
+        let coefficients = pinned.as_polynomial().unwrap_or_default();
+        if pinned.terms().is_empty() {
+            return Ok(None);
+        }
+        if let Some(exact) =
+            coefficients.iter().map(MultiPoly::as_constant).collect::<Option<Vec<_>>>()
+        {
+            return Ok(Some(locate_roots(&Poly::new(exact), &self.region, budget)));
+        }
+        let enclosed: Vec<_> =
+            coefficients.iter().map(|c| c.map(ComplexInterval::enclosing)).collect();
+        let roots = locate_enclosed_roots(
+            &Coefficients::new(&pinned, &enclosed).enclose(&[]),
+            &self.region,
+        );
+        let doubt =
+            || Reason::Inconclusive("the leading coefficient is within rounding of zero".into());
+        roots.ok_or_else(doubt).map(Some)
+    }
+}
+
+impl Family for PolynomialFamily {
+    fn region(&self) -> &Region {
+        &self.region
+    }
+
+    fn parameter_count(&self) -> usize {
+        self.function.parameter_count()
+    }
+
+    fn boundary(&self, set: &ParameterSet, budget: &Budget) -> Result<Vec<Chart>, Reason> {
+        let mut charts = guards(&self.function, set, budget)?;
+        let boundary = match self.boundary.get() {
+            Some(boundary) => boundary,
+            None => match Boundary::new(self, budget) {
+                Err(stopped @ Reason::Stopped(_)) => return Err(stopped),
+                built => self.boundary.get_or_init(|| built),
+            },
+        };
+        charts.extend(boundary.as_ref().map_err(Reason::clone)?.charts(self, set)?);
+        Ok(charts)
+    }
+
+    fn judge(&self, member: &[Rational], budget: &Budget) -> Judgement {
+        // Simple roots well off the boundary need no exact arithmetic.
+        let point: Vec<_> = member.iter().map(Interval::enclosing).collect();
+        let is_sharp =
+            |root: &LocatedRoot| !root.fails() || root.radius() <= 1e-10 * root.center().norm();
+        let quick = locate_enclosed_roots(&self.numeric.enclose(&point), &self.region)
+            .filter(|roots| self.function.denominators().is_empty() && roots.iter().all(is_sharp));
+        if let Some(judgement) = quick.and_then(|roots| judgement_of(&roots, &self.region)) {
+            return judgement;
+        }
+        match self.roots(member, budget) {
+            Err(reason) => Judgement::Unknown(reason),
+            Ok(None) => Judgement::Unstable(None),
+            Ok(Some(roots)) => judgement_of(&roots, &self.region).unwrap_or_else(|| {
+                let doubt = "a root is within rounding of the boundary, and irrational numbers hide which side it is on";
+                Judgement::Unknown(budget.check().map_or_else(Stop::into, |()| Reason::Inconclusive(doubt.into())))
+            }),
+        }
+    }
+
+    fn count_outside(&self, member: &[f64], budget: &Budget) -> Option<usize> {
+        let count = |roots: Vec<LocatedRoot>| {
+            let known = roots.iter().all(|root| root.place() != Place::Unknown);
+            known.then(|| {
+                roots.iter().filter(|root| root.fails()).map(LocatedRoot::multiplicity).sum()
+            })
+        };
+        let point: Vec<_> = member.iter().copied().map(Interval::point).collect();
+        locate_enclosed_roots(&self.numeric.enclose(&point), &self.region).and_then(count).or_else(
+            || {
+                let exact: Option<Vec<_>> =
+                    member.iter().map(|&x| Rational::try_from(x).ok()).collect();
+                count(self.roots(&exact?, budget).ok()??)
+            },
+        )
+    }
+
+    fn near(&self) -> Option<&Form> {
+        self.plane.get_or_init(|| plane_form(self)).as_ref()
+    }
+
+    fn approx_value(&self, member: &[f64], point: Complex64) -> Complex64 {
+        self.numeric.approx(member).iter().rev().fold(Complex64::ZERO, |value, c| value * point + c)
+    }
+
+    fn approx_roots(&self, member: &[f64]) -> Vec<Complex64> {
+        approx_roots(&self.numeric.approx(member))
+    }
+
+    fn follow_root(&self, member: &[f64], guess: Complex64) -> Option<RootMotion> {
+        let mut coefficients = self.numeric.approx(member);
+        let nearest =
+            |a: &Complex64, b: &Complex64| (a - guess).l1_norm().total_cmp(&(b - guess).l1_norm());
+        let (root, slope) = newton(&coefficients, guess).or_else(|| {
+            let root = approx_roots(&coefficients).into_iter().min_by(nearest)?;
+            Some(newton(&coefficients, root).unwrap_or((root, horner(&coefficients, root).1)))
+        })?;
+        // Each coefficient moves the root by -root^k / f'(root).
+        let mut weight = -slope.finv();
+        for c in &mut coefficients {
+            (*c, weight) = (weight, weight * root);
+        }
+        Some(RootMotion { root, velocities: self.numeric.approx_gradient(member, &coefficients) })
+    }
+}
+
+/// The value, the derivative, and the sum of the terms' sizes.
+fn horner(ascending: &[Complex64], point: Complex64) -> (Complex64, Complex64, f64) {
+    let modulus = point.re.abs().max(point.im.abs());
+    ascending.iter().rev().fold(
+        (Complex64::ZERO, Complex64::ZERO, 0.0),
+        |(value, slope, size), c| {
+            (value * point + c, slope * point + value, size * modulus + c.l1_norm())
+        },
+    )
+}
+
+/// The root that a few steps of Newton's method converge to, and the derivative there.
+fn newton(ascending: &[Complex64], mut root: Complex64) -> Option<(Complex64, Complex64)> {
+    for _ in 0..8 {
+        let (value, slope, size) = horner(ascending, root);
+        let step = value * slope.finv();
+        if value.l1_norm() <= 4.0 * f64::EPSILON * size || step.l1_norm() <= 1e-9 * root.l1_norm() {
+            let polished = step.l1_norm() <= 1e-6 * root.l1_norm();
+            return size.is_finite().then_some((if polished { root - step } else { root }, slope));
+        }
+        root -= step;
+    }
+    None
+}

@@ -1,0 +1,113 @@
+//! The answers of a proof.
+
+use dstab_arith::{Complex64, Rational};
+
+use crate::Stop;
+
+/// Whether every member of a family is stable.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Verdict {
+    /// Every member is proved stable.
+    Stable,
+    /// This member is proved to fail.
+    Unstable(Witness),
+    /// Neither was proved.
+    Undecided(Reason),
+}
+
+impl Verdict {
+    /// `stable`, `unstable` or `undecided`.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Stable => "stable",
+            Self::Unstable(_) => "unstable",
+            Self::Undecided(_) => "undecided",
+        }
+    }
+
+    /// Whether stability was proved.
+    pub fn is_stable(&self) -> bool {
+        matches!(self, Self::Stable)
+    }
+
+    /// The failing member, if one was found.
+    pub fn witness(&self) -> Option<&Witness> {
+        if let Self::Unstable(witness) = self { Some(witness) } else { None }
+    }
+}
+
+/// Why a question was left open.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Reason {
+    /// The budget ran out.
+    #[error(transparent)]
+    Stopped(#[from] Stop),
+    /// The system may be undefined for some parameter values; the text names the part.
+    #[error("{0}")]
+    Undefined(String),
+    /// The method cannot tell; the text says why, and what to try.
+    #[error("{0}")]
+    Inconclusive(String),
+}
+
+/// A member that is proved not to be stable.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Witness {
+    parameters: Vec<Rational>,
+    root: Option<Complex64>,
+}
+
+impl Witness {
+    /// The member with these parameter values, and about where its offending root is.
+    pub fn new(parameters: Vec<Rational>, root: Option<Complex64>) -> Self {
+        Self { parameters, root }
+    }
+
+    /// The exact value of each real parameter.
+    pub fn parameters(&self) -> &[Rational] {
+        &self.parameters
+    }
+
+    /// A root that is not in the region, to within rounding. `None` if the member is identically
+    /// zero.
+    pub fn root(&self) -> Option<Complex64> {
+        self.root
+    }
+}
+
+/// Proved bounds on a margin or a radius.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Bracket {
+    lower: f64,
+    failure: Option<(f64, Witness)>,
+    reason: Option<Reason>,
+}
+
+impl Bracket {
+    /// Stability is proved below `lower`, and the witness fails at its number. The `reason` says
+    /// why they are further apart than was asked.
+    pub fn new(lower: f64, failure: Option<(f64, Witness)>, reason: Option<Reason>) -> Self {
+        Self { lower, failure, reason }
+    }
+
+    /// Stability is proved below this.
+    pub fn lower(&self) -> f64 {
+        self.lower
+    }
+
+    /// The witness fails here; `None` if none was found.
+    pub fn upper(&self) -> Option<f64> {
+        self.failure.as_ref().map(|failure| failure.0)
+    }
+
+    /// The member that fails at [`Self::upper`].
+    pub fn witness(&self) -> Option<&Witness> {
+        self.failure.as_ref().map(|failure| &failure.1)
+    }
+
+    /// Why the tolerance was not reached, if it was not.
+    pub fn reason(&self) -> Option<&Reason> {
+        self.reason.as_ref()
+    }
+}

@@ -1,0 +1,164 @@
+//! Is every member stable, and by what factor can the uncertainty grow?
+
+use dstab_exclusion::{ParameterSet, margin_by, shares};
+use dstab_problem::Problem;
+use dstab_proof::{Bracket, Budget, Reason, Verdict};
+
+use crate::system::{System, uncertain_set};
+use crate::{Error, Method, Options};
+
+/// A verdict, and the method behind it.
+#[derive(Clone, Debug)]
+pub struct CheckReport {
+    pub(crate) verdict: Verdict,
+    pub(crate) method: Method,
+}
+
+impl CheckReport {
+    /// The verdict. A witness lists the problem's parameters in order.
+    pub fn verdict(&self) -> &Verdict {
+        &self.verdict
+    }
+
+    /// The method that gave it.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+}
+
+/// Bounds on a margin, and the method behind them.
+#[derive(Clone, Debug)]
+pub struct MarginReport {
+    pub(crate) bracket: Bracket,
+    pub(crate) method: Method,
+    pub(crate) shares: Vec<f64>,
+}
+
+impl MarginReport {
+    /// The bounds. The witness lists the problem's parameters in order.
+    pub fn bracket(&self) -> &Bracket {
+        &self.bracket
+    }
+
+    /// The method that gave them.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    /// Each parameter's share in carrying the witness's root across the boundary. It is computed to
+    /// first order, not proved; empty without a witness.
+    pub fn shares(&self) -> &[f64] {
+        &self.shares
+    }
+}
+
+fn by_kharitonov(system: &System, set: &ParameterSet, budget: &Budget) -> Result<Verdict, Error> {
+    let family = system
+        .polynomial()
+        .ok_or_else(|| Method::Kharitonov.refuses("the function is not a polynomial"))?;
+    family.kharitonov(set, budget).map_err(|error| Method::Kharitonov.refuses(error))
+}
+
+/// Decides whether every member of the problem has all its poles in the region.
+///
+/// ```
+/// use dstab::{Budget, Options, Problem};
+///
+/// let problem = Problem::parse(r#"system.characteristic = "s^2 + [0, 2]*s + 1""#)?;
+/// let report = dstab::check(&problem, &Options::default(), &Budget::default())?;
+/// // Only the undamped member fails.
+/// assert_eq!(report.verdict().witness().unwrap().parameters(), [0.into()]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn check(problem: &Problem, options: &Options, budget: &Budget) -> Result<CheckReport, Error> {
+    options.validate()?;
+    let report = |verdict, method| Ok(CheckReport { verdict, method });
+    let set = uncertain_set(problem)?;
+    let system = match System::new(problem, &set, budget) {
+        Ok(system) => system,
+        Err(error) => return report(Verdict::Undecided(error.into_stop()?.into()), options.method),
+    };
+    match options.method {
+        Method::Kharitonov => {
+            return report(by_kharitonov(&system, &set, budget)?, Method::Kharitonov);
+        }
+        Method::Auto if !set.is_empty() => {
+            if let Ok(verdict) = by_kharitonov(&system, &set, budget) {
+                return report(verdict, Method::Kharitonov);
+            }
+        }
+        Method::Auto | Method::Exclusion => {}
+        method => return Err(method.refuses("it makes maps")),
+    }
+    match dstab_exclusion::check(system.family(), &set, budget) {
+        Verdict::Undecided(Reason::Undefined(cause)) => Err(Error::Invalid(cause)),
+        verdict => report(verdict, Method::Exclusion),
+    }
+}
+
+/// Brackets the factor by which all the uncertainty can grow about its nominal values.
+///
+/// ```
+/// use dstab::{Budget, Options, Problem};
+///
+/// let problem = Problem::parse(
+///     r#"
+///     system = { plant = "K/(s + 1)^3", controller = "2" }
+///     uncertain.K = { nominal = 1, range = [1, 2] }
+///     "#,
+/// )?;
+/// let report = dstab::margin(&problem, &Options::default(), &Budget::default())?;
+/// // The loop gain 2 K may reach 8.
+/// assert!(report.bracket().lower() > 2.999 && report.bracket().upper().unwrap() < 3.001);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn margin(
+    problem: &Problem,
+    options: &Options,
+    budget: &Budget,
+) -> Result<MarginReport, Error> {
+    options.validate()?;
+    let (set, tolerance) = (uncertain_set(problem)?, options.tolerance());
+    let system = match System::new(problem, &set, budget) {
+        Ok(system) => system,
+        Err(error) => {
+            let bracket = Bracket::new(0.0, None, Some(error.into_stop()?.into()));
+            return Ok(MarginReport { bracket, method: options.method, shares: Vec::new() });
+        }
+    };
+    let exactly = || {
+        by_kharitonov(&system, &set, budget)?;
+        let decide = |set: &ParameterSet| {
+            let verdict = by_kharitonov(&system, set, budget);
+            verdict
+                .unwrap_or_else(|error| Verdict::Undecided(Reason::Inconclusive(error.to_string())))
+        };
+        let nominal = dstab_exclusion::check_nominal(system.family(), &set, budget);
+        Ok::<_, Error>((margin_by(&set, tolerance, budget, nominal, decide), Method::Kharitonov))
+    };
+    let (bracket, method) = match options.method {
+        Method::Kharitonov => exactly()?,
+        Method::Auto | Method::Exclusion => {
+            let bracket = dstab_exclusion::margin(system.family(), &set, tolerance, budget);
+            let is_open = options.method == Method::Auto
+                && matches!(bracket.reason(), Some(Reason::Inconclusive(_)));
+            let closed = is_open
+                .then(exactly)
+                .and_then(Result::ok)
+                .filter(|exact| exact.0.reason().is_none());
+            closed.unwrap_or((bracket, Method::Exclusion))
+        }
+        method => return Err(method.refuses("it makes maps")),
+    };
+    if set.is_empty() && bracket.witness().is_none() {
+        return Err(Error::Invalid(
+            "nothing is uncertain, so there is no margin: add --uncertain NAME=LO,HI".into(),
+        ));
+    }
+    if let (0.0, Some(Reason::Undefined(cause))) = (bracket.lower(), bracket.reason()) {
+        return Err(Error::Invalid(cause.clone()));
+    }
+    let shares =
+        bracket.witness().map_or_else(Vec::new, |witness| shares(system.family(), &set, witness));
+    Ok(MarginReport { bracket, method, shares })
+}

@@ -1,0 +1,87 @@
+//! A problem as a family and a set of parameters.
+
+use dstab_arith::Number;
+use dstab_exclusion::{Family, ParameterSet};
+use dstab_interval::PolynomialFamily;
+use dstab_problem::{Problem, Role};
+use dstab_proof::Budget;
+
+use crate::Error;
+
+/// The values that the problem's parameters can take, design axes first.
+pub fn parameter_set(problem: &Problem) -> Result<ParameterSet, Error> {
+    let mut set = ParameterSet::default();
+    while let Some(parameter) = problem.parameters().get(set.len()) {
+        let grown = if let Role::Ball(index) = parameter.role() {
+            let ball = &problem.balls()[index];
+            let mut members: Vec<(Number, Number)> = Vec::new();
+            for member in ball.members() {
+                let parts = &problem.parameters()[member.variable()..]
+                    [..1 + usize::from(ball.is_complex())];
+                members.extend(
+                    parts
+                        .iter()
+                        .map(|part| (part.nominal().clone(), member.weight() * ball.radius())),
+                );
+            }
+            set.with_ball(&members, ball.norm().cloned(), ball.is_complex())
+        } else {
+            set.with_range(
+                parameter.lo().clone(),
+                parameter.nominal().clone(),
+                parameter.hi().clone(),
+            )
+        };
+        let name = parameter.name();
+        set = grown.map_err(|_| {
+            Error::Invalid(format!("the range of `{name}` does not fit floating point"))
+        })?;
+        if set.len() == problem.design_count() {
+            set = set.as_design();
+        }
+    }
+    Ok(set)
+}
+
+/// The same, for a question that needs the design parameters to be chosen.
+pub(crate) fn uncertain_set(problem: &Problem) -> Result<ParameterSet, Error> {
+    match problem.parameters()[..problem.design_count()].first().map(|axis| axis.name()) {
+        None => parameter_set(problem),
+        Some(name) => Err(Error::Invalid(format!(
+            "`{name}` is a design parameter: choose it with --set {name}=VALUE, cover a range \
+             with --uncertain {name}=LO,HI, or ask for a map"
+        ))),
+    }
+}
+
+/// The problem's characteristic functions.
+pub(crate) enum System {
+    Polynomial(PolynomialFamily),
+}
+
+impl System {
+    pub(crate) fn new(
+        problem: &Problem,
+        set: &ParameterSet,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
+        let (function, region) =
+            (problem.characteristic(budget)?.clone(), problem.region().clone());
+        let family = PolynomialFamily::new(function, region, set);
+        family
+            .map(Self::Polynomial)
+            .map_err(|error| Error::Invalid(format!("{error}, which is not supported yet")))
+    }
+
+    pub(crate) fn family(&self) -> &dyn Family {
+        match self {
+            Self::Polynomial(family) => family,
+        }
+    }
+
+    pub(crate) fn polynomial(&self) -> Option<&PolynomialFamily> {
+        match self {
+            Self::Polynomial(family) => Some(family),
+        }
+    }
+}

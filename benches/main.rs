@@ -2,10 +2,12 @@
 
 mod kernels;
 mod maps;
+mod verdicts;
 
 fn main() {
     let mut criterion = criterion::Criterion::default().configure_from_args();
     maps::maps(&mut criterion);
+    verdicts::verdicts(&mut criterion);
     kernels::vector_width(&mut criterion);
     kernels::minors(&mut criterion);
     kernels::intervals(&mut criterion);

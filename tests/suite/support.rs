@@ -56,3 +56,33 @@ pub(crate) fn pieces(map: &Map) -> Vec<(Class, Vec<Vec<f64>>)> {
     });
     all
 }
+
+/// The verdict, with a witness that is checked to lie in the set.
+#[track_caller]
+pub(crate) fn verdict_by(method: dstab::Method, problem: &Problem) -> dstab::Verdict {
+    let options = Options::default().with_method(method);
+    let verdict = dstab::check(problem, &options, &patience()).unwrap().verdict().clone();
+    let set = dstab::parameter_set(problem).unwrap();
+    assert!(verdict.witness().is_none_or(|witness| set.contains(witness.parameters())));
+    verdict
+}
+
+/// The margin's bounds, to a relative gap of 1e-6 if they close.
+pub(crate) fn bracket_by(method: dstab::Method, problem: &Problem) -> dstab::Bracket {
+    let options = Options::default().with_method(method).with_tolerance(1e-6);
+    dstab::margin(problem, &options, &patience()).unwrap().bracket().clone()
+}
+
+/// Whether the bracket has closed round `margin`, which is known to within `doubt`.
+pub(crate) fn closes_on(bracket: &dstab::Bracket, margin: f64, doubt: f64) -> bool {
+    let (lower, upper) = (bracket.lower(), bracket.upper().unwrap_or(f64::INFINITY));
+    bracket.reason().is_none()
+        && upper - lower <= 1e-6 * lower
+        && lower <= margin + doubt
+        && margin - doubt <= upper
+}
+
+/// Ends a search that has lost its way.
+fn patience() -> Budget {
+    Budget::default().with_time_limit(std::time::Duration::from_secs(10))
+}

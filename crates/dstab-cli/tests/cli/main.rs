@@ -1,6 +1,9 @@
 //! The command, as a user or a script runs it.
 
+mod check;
 mod map;
+mod roots;
+mod values;
 
 use std::path::Path;
 use std::process::{Command, Output};

@@ -1,0 +1,186 @@
+//! `dstab roots`.
+
+use std::io::{self, Write};
+
+use dstab::arith::Complex64;
+use dstab::exclusion::{LocatedRoot, Place, RootCloud};
+use dstab::text::{at_most, short};
+use dstab::{Method, Problem, RootsReport};
+use serde_json::{Value, json};
+
+use crate::arguments::Common;
+use crate::output::Format;
+use crate::session::Session;
+use crate::summary::{heading, list, row};
+use crate::witness::complex_text;
+use crate::{Failure, Status};
+
+pub(crate) fn run(arguments: &Common) -> Result<Status, Failure> {
+    let session = Session::open("roots", arguments, &Format::ALL)?;
+    let problem = &session.problem;
+    let report = dstab::roots(problem, &session.options(), &session.budget)?;
+    let is_sampled = !session.outputs.is_empty() && !problem.parameters().is_empty();
+    let cloud = if is_sampled { dstab::root_cloud(problem, &session.budget)? } else { None };
+    let mut json = session.finish(Method::Auto);
+    describe(&mut json, &report);
+    let cloud = cloud.as_ref();
+    if let Some(cloud) = cloud {
+        json["cloud"] =
+            json!({"members": cloud.roots().len(), "accurate": report.agrees_with(cloud)});
+    }
+    let figure = std::cell::LazyCell::new(|| dstab::picture::roots(problem, &report, cloud));
+    for output in &session.outputs {
+        match output.format {
+            Format::Svg | Format::Png => output.write_figure(&figure)?,
+            Format::Json => output.write(|file| write_json(file, &json, problem, cloud))?,
+            Format::Csv => output.write(|file| write_csv(file, &report, cloud))?,
+        }
+    }
+    session.print(&json, || heading(problem, &json) + &rows(problem, &report, cloud))?;
+    Ok(if report.reason().is_some() { Status::Undecided } else { Status::Done })
+}
+
+fn place_name(place: Place) -> &'static str {
+    match place {
+        Place::Inside => "inside",
+        Place::On => "on",
+        Place::Outside => "outside",
+        Place::NotInside => "not_inside",
+        Place::Unknown => "unknown",
+    }
+}
+
+/// The name of each real parameter, in the order of a member's values.
+pub(crate) fn parameter_names(problem: &Problem) -> Vec<String> {
+    let prefix = |is_imaginary| if is_imaginary { "Im " } else { "" };
+    let parameters = problem.parameters().iter();
+    parameters.map(|p| format!("{}{}", prefix(p.is_imaginary_part()), p.name())).collect()
+}
+
+fn describe(json: &mut Value, report: &RootsReport) {
+    json["method"] = json!("enclosure");
+    json["inside"] = json!(report.inside());
+    json["on"] = json!(report.on());
+    json["outside"] = json!(report.outside());
+    json["not_inside"] = json!(report.not_inside());
+    json["unknown"] = json!(report.unknown());
+    // An infinite radius becomes null.
+    let entry = |root: &LocatedRoot| {
+        json!({
+            "value": [root.center().re, root.center().im],
+            "radius": root.radius(),
+            "multiplicity": root.multiplicity(),
+            "place": place_name(root.place()),
+        })
+    };
+    json["roots"] = report.roots().iter().map(entry).collect();
+    if let Some(reason) = report.reason() {
+        json["reason"] = json!(reason.to_string());
+    }
+}
+
+/// The damping ratio and the natural frequency; for `z`, those of `ln z`.
+fn mode(root: Complex64, variable: char) -> [String; 2] {
+    let pole = if variable == 'z' { root.ln() } else { root };
+    match pole.norm() {
+        0.0 => ["-".to_owned(), "0".to_owned()],
+        f64::INFINITY => ["1".to_owned(), "-".to_owned()],
+        frequency => {
+            let damping = -pole.re / frequency;
+            [short(if damping.abs() < 1e-14 { 0.0 } else { damping }, 4), short(frequency, 5)]
+        }
+    }
+}
+
+fn table(report: &RootsReport, variable: char) -> String {
+    let unit = if variable == 'z' { "rad/sample" } else { "rad/s" };
+    let frequency = format!("natural frequency ({unit})");
+    let mut lines = vec![["place", "root", "damping", &frequency].map(str::to_owned)];
+    // Single precision keeps a conjugate pair together, with its upper root first.
+    let key = |root: &LocatedRoot| (root.center().re as f32, root.center().im);
+    let mut roots = report.roots().to_vec();
+    roots.sort_by(|a, b| key(b).0.total_cmp(&key(a).0).then(key(b).1.total_cmp(&key(a).1)));
+    for root in roots {
+        let (mut value, mut mode) = (complex_text(root.center()), mode(root.center(), variable));
+        if root.radius().is_infinite() {
+            (value, mode) = ("anywhere".to_owned(), ["-", "-"].map(str::to_owned));
+        } else if root.radius() > 1e-7 * root.center().norm() {
+            value += &format!(" ± {}", at_most(root.radius(), 2));
+        }
+        if root.multiplicity() > 1 {
+            value += &format!(" ({} roots)", root.multiplicity());
+        }
+        let [damping, frequency] = mode;
+        lines.push([place_name(root.place()).replace('_', " "), value, damping, frequency]);
+    }
+    let width = |k: usize| lines.iter().map(|line| line[k].chars().count()).max().unwrap_or(0);
+    let (first, second) = (width(1), width(2));
+    let line = |[place, value, damping, frequency]: &[String; 4]| {
+        row(place, &format!("{value:first$}  {damping:second$}  {frequency}"))
+    };
+    lines.iter().map(line).collect()
+}
+
+fn rows(problem: &Problem, report: &RootsReport, cloud: Option<&RootCloud>) -> String {
+    let mut counts: Vec<_> =
+        report.inside().iter().map(|count| format!("{count} inside")).collect();
+    counts.push(format!("{} on the boundary, {} outside", report.on(), report.outside()));
+    let open = [(report.not_inside(), "on or outside"), (report.unknown(), "not placed")];
+    counts.extend(open.iter().filter(|x| x.0 > 0).map(|(count, place)| format!("{count} {place}")));
+    let mut text = String::new();
+    if !problem.parameters().is_empty() {
+        text += &row("member", "the nominal one; `dstab check` decides them all");
+    }
+    if report.reason().is_none() || !report.roots().is_empty() {
+        text += &row("roots", &list(counts));
+    }
+    text.extend(report.reason().map(|reason| row("reason", &reason.to_string())));
+    if !report.roots().is_empty() {
+        text += &table(report, problem.variable());
+    }
+    if let Some(cloud) = cloud {
+        let stop = cloud.stop().map(|stop| format!("; {stop}")).unwrap_or_default();
+        text +=
+            &row("cloud", &format!("{} members, sampled, not proved{stop}", cloud.roots().len()));
+        if !report.agrees_with(cloud) {
+            text += &row("warning", "rounding scatters the sampled roots, so pictures omit them");
+        }
+    }
+    text
+}
+
+fn write_json(
+    file: &mut dyn Write,
+    summary: &Value,
+    problem: &Problem,
+    cloud: Option<&RootCloud>,
+) -> io::Result<()> {
+    let mut json = summary.clone();
+    if let Some(cloud) = cloud {
+        let pairs = |roots: &Vec<Complex64>| roots.iter().map(|s| [s.re, s.im]).collect::<Value>();
+        json["sampled"] = json!({
+            "parameters": parameter_names(problem),
+            "members": cloud.members().outer_iter().map(|row| row.to_vec()).collect::<Value>(),
+            "roots": cloud.roots().iter().map(pairs).collect::<Value>(),
+        });
+    }
+    writeln!(file, "{json}")
+}
+
+/// A row for each nominal disk, then one for each sampled root, which has no proved radius or place.
+fn write_csv(
+    file: &mut dyn Write,
+    report: &RootsReport,
+    cloud: Option<&RootCloud>,
+) -> io::Result<()> {
+    let mut csv = csv::Writer::from_writer(file);
+    csv.write_record(["member", "re", "im", "radius", "multiplicity", "place"])?;
+    for root in report.roots() {
+        let (s, place) = (root.center(), place_name(root.place()));
+        csv.serialize(("nominal", s.re, s.im, root.radius(), root.multiplicity(), place))?;
+    }
+    for (member, roots) in cloud.iter().flat_map(|cloud| cloud.roots()).enumerate() {
+        roots.iter().try_for_each(|s| csv.serialize((member, s.re, s.im, "", 1, "sampled")))?;
+    }
+    csv.flush()
+}

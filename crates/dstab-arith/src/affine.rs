@@ -16,6 +16,8 @@ pub struct Affine {
     error: f64,
     /// A plain enclosure, which keeps exact ends such as the 0 of `sqrt([0, 1])`.
     range: Interval,
+    /// A bit for each variable that it depends on; the last bit stands for all from there on.
+    inputs: u64,
 }
 
 impl Affine {
@@ -26,7 +28,7 @@ impl Affine {
         }
         let mut slopes = smallvec![0.0; index + 1];
         slopes[index] = range.radius();
-        Self { center: range.mid(), slopes, error: 0.0, range }
+        Self { center: range.mid(), slopes, error: 0.0, range, inputs: 1 << index.min(63) }
     }
 
     /// The value of the linear part at `δ = 0`.
@@ -42,6 +44,16 @@ impl Affine {
     /// A bound on what the linear part leaves out; infinite if the value is unknown.
     pub fn error(&self) -> f64 {
         self.error
+    }
+
+    /// Whether the variable with this number may have a part in the value.
+    pub fn depends_on(&self, index: usize) -> bool {
+        self.inputs >> index.min(63) & 1 == 1
+    }
+
+    fn reading(mut self, inputs: u64) -> Self {
+        self.inputs = inputs;
+        self
     }
 
     /// Holds every value.
@@ -71,7 +83,7 @@ impl Affine {
         if !range.is_known() || range.lo() == range.hi() || error >= 0.5 * range.width() {
             return Self::constant(range);
         }
-        let mut result = Self { center, slopes, error, range };
+        let mut result = Self { center, slopes, error, range, inputs: 0 };
         let spread = Interval::around(center, result.deviation());
         if !spread.is_known() {
             return Self::constant(range);
@@ -99,7 +111,7 @@ impl Affine {
     ) -> Self {
         let range = function(self.range);
         if self.slopes.is_empty() || !range.is_known() {
-            return Self::constant(range);
+            return Self::constant(range).reading(self.inputs);
         }
         let point = Interval::point(self.center);
         let value = function(point);
@@ -112,7 +124,7 @@ impl Affine {
         let slope = slope.mid();
         let error = rest.radius() + slope.abs() * self.error;
         let slopes = self.slopes.iter().map(|s| slope * s).collect();
-        Self::finish(rest.mid(), slopes, error, slope.abs() * self.reach(), range)
+        Self::finish(rest.mid(), slopes, error, slope.abs() * self.reach(), range).reading(self.inputs)
     }
 
     /// The square.
@@ -136,7 +148,7 @@ impl Neg for &Affine {
     type Output = Affine;
     fn neg(self) -> Affine {
         let slopes = self.slopes.iter().map(|slope| -slope).collect();
-        Affine { center: -self.center, slopes, error: self.error, range: -self.range }
+        Affine { center: -self.center, slopes, range: -self.range, ..*self }
     }
 }
 
@@ -146,7 +158,7 @@ impl Add for &Affine {
         let center = self.center + other.center;
         let size = center.abs() + self.reach() + other.reach();
         let slopes = self.blend(1.0, other, 1.0);
-        Affine::finish(center, slopes, self.error + other.error, size, self.range + other.range)
+        Affine::finish(center, slopes, self.error + other.error, size, self.range + other.range).reading(self.inputs | other.inputs)
     }
 }
 
@@ -166,7 +178,7 @@ impl Mul for &Affine {
             (reach + self.error) * (other_reach + other.error) + a * other.error + b * self.error;
         let size = a * b + a * other_reach + b * reach;
         let slopes = self.blend(other.center, other, self.center);
-        Affine::finish(self.center * other.center, slopes, error, size, self.range * other.range)
+        Affine::finish(self.center * other.center, slopes, error, size, self.range * other.range).reading(self.inputs | other.inputs)
     }
 }
 
@@ -198,7 +210,7 @@ by_value!(Add add, Sub sub, Mul mul, Div div);
 
 impl Arithmetic for Affine {
     fn constant(range: Interval) -> Self {
-        Self { center: range.mid(), slopes: SmallVec::new(), error: range.radius(), range }
+        Self { center: range.mid(), slopes: SmallVec::new(), error: range.radius(), range, inputs: 0 }
     }
 
     fn powi(self, exponent: i32) -> Self {
@@ -217,7 +229,7 @@ impl Arithmetic for Affine {
         if self.range.is_positive() {
             (self.ln() * exponent).exp()
         } else {
-            Self::constant(self.range.pow(exponent.range))
+            Self::constant(self.range.pow(exponent.range)).reading(self.inputs | exponent.inputs)
         }
     }
 

@@ -31,6 +31,14 @@ pub(crate) enum Command {
     #[command(after_help = "Example:\n  dstab map -e \"s^3 + [2, 3]*s^2 + a*s + b\" \
         --design a=0,4 --design b=-1,9 --out map.svg")]
     Map(MapArguments),
+    /// Where are the nominal member's roots?
+    #[command(after_help = "Example:\n  dstab roots -e \"s^3 + [2, 3]*s^2 + [2, 4]*s + 1\" \
+        --out roots.svg")]
+    Roots(Common),
+    /// What do the value sets along the boundary look like?
+    #[command(after_help = "Example:\n  dstab values -e \"s^3 + [2, 3]*s^2 + [2, 4]*s + 1\" \
+        --out values.svg")]
+    Values(Common),
 }
 
 /// What every question takes.
@@ -87,6 +95,9 @@ pub(crate) struct MapArguments {
     /// The target for undecided / stable [default: 1e-3, and 5e-2 for three axes]
     #[arg(long, allow_negative_numbers = true)]
     pub(crate) rho: Option<f64>,
+    /// Map every count of roots outside the region, and the band between them
+    #[arg(long)]
+    pub(crate) counts: bool,
     /// With --method rectangles, the longest undecided side [default: 1/1000 of the domain]
     #[arg(long, value_name = "D", allow_negative_numbers = true)]
     pub(crate) d_max: Option<f64>,

@@ -4,8 +4,10 @@ mod arguments;
 mod check;
 mod map;
 mod output;
+mod roots;
 mod session;
 mod summary;
+mod values;
 mod witness;
 
 use std::io::Write;
@@ -39,10 +41,13 @@ fn main() -> ExitCode {
         Command::Check(arguments) => check::check(&arguments),
         Command::Margin(arguments) => check::margin(&arguments),
         Command::Map(arguments) => map::run(&arguments),
+        Command::Roots(arguments) => roots::run(&arguments),
+        Command::Values(arguments) => values::run(&arguments),
     };
     let status = outcome.unwrap_or_else(|failure| {
         complain("error", &failure.to_string());
-        Status::BadInput
+        let spent = failure.downcast_ref::<dstab::problem::ProblemError>().and_then(|error| error.stop());
+        if spent.is_some() { Status::Undecided } else { Status::BadInput }
     });
     ExitCode::from(status as u8)
 }

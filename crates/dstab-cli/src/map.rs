@@ -18,7 +18,7 @@ pub(crate) fn run(arguments: &MapArguments) -> Result<Status, Failure> {
     let problem = &session.problem;
     let options = arguments.rho.into_iter().fold(session.options(), |all, rho| all.with_rho(rho));
     let options = arguments.d_max.into_iter().fold(options, |all, d_max| all.with_d_max(d_max));
-    let report = dstab::map(problem, &options, &session.budget)?;
+    let report = dstab::map(problem, &options.with_counts(arguments.counts), &session.budget)?;
     let mut json = session.finish(report.method());
     describe(&mut json, problem, &report);
     let figure = std::cell::LazyCell::new(|| dstab::picture::map(problem, &report));
@@ -30,7 +30,7 @@ pub(crate) fn run(arguments: &MapArguments) -> Result<Status, Failure> {
         }
     }
     session.print(&json, || summary(problem, &report, &json))?;
-    Ok(if report.map().stop().is_some() { Status::Undecided } else { Status::Done })
+    Ok(if report.reason().is_some() { Status::Undecided } else { Status::Done })
 }
 
 fn axis_names(problem: &Problem) -> impl Iterator<Item = &str> {
@@ -55,7 +55,7 @@ fn describe(json: &mut Value, problem: &Problem, report: &MapReport) {
     json["cell_count"] = json!(map.cell_count());
     let named = |center: &[f64]| axis_names(problem).zip(center.iter().copied()).collect();
     json["center"] = report.center().map_or(Value::Null, named);
-    if let Some(stop) = map.stop() {
+    if let Some(stop) = report.reason() {
         json["reason"] = json!(stop.to_string());
     }
 }
@@ -95,7 +95,7 @@ fn summary(problem: &Problem, report: &MapReport, json: &Value) -> String {
         let value = |(name, &x): (&str, &f64)| format!("{name} = {}", short(x, center_digits(map)));
         text += &row("center", &list(axis_names(problem).zip(center).map(value)));
     }
-    if let Some(stop) = map.stop() {
+    if let Some(stop) = report.reason() {
         text += &row("stopped", &format!("{stop}; what is shown is proved"));
     }
     text

@@ -21,6 +21,8 @@ const QUIET_FOR: Duration = Duration::from_millis(500);
 /// More than any problem file, so that an endless pipe ends in the size error.
 const STDIN_LIMIT: u64 = 128 << 20;
 
+const LEAST_READING_TIME: Duration = Duration::from_millis(200);
+
 static SPINNER: OnceLock<ProgressBar> = OnceLock::new();
 
 pub(crate) struct Session<'a> {
@@ -52,13 +54,16 @@ fn overrides_of(arguments: &Common) -> Overrides {
     arguments.region.iter().fold(overrides, |all, text| all.region(text))
 }
 
-fn budget_of(arguments: &Common, started: Instant) -> Result<Budget, Failure> {
+fn limit_of(arguments: &Common) -> Result<Duration, Failure> {
     let seconds = arguments.time_limit;
     if seconds.is_nan() || seconds < 0.0 {
         return Err(format!("--time-limit must be a number of seconds, not {seconds}").into());
     }
-    let limit = Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX);
-    let mut budget = Budget::default().with_time_limit(limit);
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+fn budget_of(arguments: &Common, started: Instant) -> Result<Budget, Failure> {
+    let mut budget = Budget::default().with_time_limit(limit_of(arguments)?);
     if std::io::stderr().is_terminal() {
         budget = budget.with_progress(move |progress| {
             if started.elapsed() < QUIET_FOR {
@@ -103,7 +108,9 @@ impl<'a> Session<'a> {
         let source = source_of(arguments)?;
         let started = Instant::now();
         let budget = budget_of(arguments, started)?;
-        let problem = Problem::load(source, &overrides_of(arguments), &budget)?;
+        // Even the shortest time limit gets to the search, which reports it as an answer.
+        let reading = budget.clone().with_time_limit(limit_of(arguments)?.max(LEAST_READING_TIME));
+        let problem = Problem::load(source, &overrides_of(arguments), &reading)?;
         problem.warnings().iter().for_each(|warning| complain("warning", &warning.to_string()));
         Ok(Self { arguments, command, problem, budget, outputs, started })
     }

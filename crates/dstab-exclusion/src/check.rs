@@ -19,6 +19,9 @@ pub fn check(family: &dyn Family, set: &ParameterSet, budget: &Budget) -> Verdic
         Verdict::Stable if !set.is_empty() => {}
         verdict => return verdict,
     }
+    if let Err(reason @ Reason::Undefined(_)) = family.boundary(set, budget) {
+        return Verdict::Undecided(reason);
+    }
     check_from_nominal(family, set, usize::MAX, budget)
         .unwrap_or_else(|| Verdict::Undecided(dstab_proof::Stop::Time.into()))
 }
@@ -40,6 +43,14 @@ pub fn check_nominal(family: &dyn Family, set: &ParameterSet, budget: &Budget) -
     }
 }
 
+/// A failing member, if pushing the nominal member's roots outward finds one.
+pub fn quick_witness(family: &dyn Family, set: &ParameterSet, budget: &Budget) -> Option<Witness> {
+    match check_nominal(family, set, budget) {
+        Verdict::Stable => Hunter { family, set, budget }.search(set.approx_nominal(), ROOTS_PURSUED),
+        verdict => verdict.witness().cloned(),
+    }
+}
+
 /// The verdict on a set whose nominal member is stable; `None` if it takes more than `steps`.
 pub(crate) fn check_from_nominal(
     family: &dyn Family,
@@ -49,9 +60,6 @@ pub(crate) fn check_from_nominal(
 ) -> Option<Verdict> {
     let hunter = Hunter { family, set, budget };
     let charts = family.boundary(set, budget);
-    if let Err(reason @ Reason::Undefined(_)) = charts {
-        return Some(Verdict::Undecided(reason));
-    }
     if let Some(witness) = hunter.search(set.approx_nominal(), ROOTS_PURSUED) {
         return Some(Verdict::Unstable(witness));
     }
@@ -71,7 +79,7 @@ pub(crate) fn check_from_nominal(
             hunter.search_near(&member, suspect.point).or_else(touch)
         })
     };
-    Some(match exclude_zero(&atlas, steps, budget, inspect) {
+    Some(match exclude_zero(atlas, steps, budget, inspect) {
         Outcome::Clear => Verdict::Stable,
         Outcome::Found(witness) => Verdict::Unstable(witness),
         Outcome::Stopped(stop) => Verdict::Undecided(stop.into()),
@@ -81,7 +89,7 @@ pub(crate) fn check_from_nominal(
                 Some(point) => {
                     format!("a root comes within rounding of the boundary near {point:.6}")
                 }
-                None => "the leading coefficient comes within rounding of zero".to_owned(),
+                None => "the leading coefficients come within rounding of zero".to_owned(),
             };
             let advice = "and no member was proved to fail; try slightly other ranges";
             Verdict::Undecided(Reason::Inconclusive(format!("{place}, {advice}")))

@@ -16,6 +16,8 @@ pub(crate) struct Track {
     pub(crate) excess: f64,
     /// The derivatives of that.
     pub(crate) gradient: Vec<f64>,
+    /// Whether both are negated, so that climbing pushes the root inward.
+    inward: bool,
 }
 
 impl Track {
@@ -26,7 +28,7 @@ impl Track {
             |&velocity: &Complex64| Some(dot(normal, velocity)).filter(|rate| rate.is_finite());
         let gradient = motion.velocities.iter().map(|v| rate(v).unwrap_or(0.0)).collect();
         let track =
-            Self { member, root: motion.root, velocities: motion.velocities, excess, gradient };
+            Self { member, root: motion.root, velocities: motion.velocities, excess, gradient, inward: false };
         excess.is_finite().then_some(track)
     }
 
@@ -48,13 +50,47 @@ impl Track {
         tracks.take(count).collect()
     }
 
+    /// How far the root moves on the way to `member`, to first order.
+    fn step_to(&self, member: &[f64]) -> Complex64 {
+        let changes = member.iter().zip(&self.member).map(|(new, old)| new - old);
+        changes.zip(&self.velocities).map(|(change, v)| v * change).sum()
+    }
+
     /// The same root at another member, as well as a linear prediction can tell.
     pub(crate) fn moved(&self, family: &dyn Family, member: Vec<f64>) -> Option<Self> {
-        let changes = member.iter().zip(&self.member).map(|(new, old)| new - old);
-        let step: Complex64 = changes.zip(&self.velocities).map(|(change, v)| v * change).sum();
-        let plausible =
-            step.is_finite() && step.l1_norm() < 2.0 * (self.root.l1_norm() + self.excess.abs());
-        Self::start(family, member, if plausible { self.root + step } else { self.root })
+        let step = self.step_to(&member);
+        let plausible = step.is_finite() && step.l1_norm() < 2.0 * (self.root.l1_norm() + self.excess.abs());
+        let moved = Self::start(family, member, if plausible { self.root + step } else { self.root })?;
+        Some(if self.inward { moved.inward() } else { moved })
+    }
+
+    /// Raises the excess to about `wanted`, in steps short enough not to lose the root.
+    pub(crate) fn nudge(mut self, family: &dyn Family, shape: &Shape, wanted: f64) -> Self {
+        let mut longest = 1.0f64;
+        for _ in 0..8 {
+            let mut member = self.member.clone();
+            shape.blocks().for_each(|block| shape.push(&mut member, &self.gradient, block));
+            let rate = self.rate(&self.member, &member);
+            if self.excess >= wanted || rate <= 1e-6 * wanted {
+                break;
+            }
+            let step = longest.min(1.2 * (wanted - self.excess) / rate);
+            if step < 1.0 {
+                member.iter_mut().zip(&self.member).for_each(|(x, from)| *x = from + (*x - from) * step);
+            }
+            let predicted = self.step_to(&member);
+            let is_same = |t: &Self| (t.root - self.root - predicted).l1_norm() <= predicted.l1_norm();
+            match self.moved(family, member).filter(|trial| is_same(trial) && trial.excess > self.excess) {
+                Some(trial) => (self, longest) = (trial, (2.0 * longest).min(1.0)),
+                None => longest = 0.35 * step,
+            }
+        }
+        if self.excess < wanted && longest > 0.1 { self.climb(family, shape, 1, 1e-6 * wanted) } else { self }
+    }
+
+    pub(crate) fn inward(mut self) -> Self {
+        self.gradient.iter_mut().for_each(|rate| *rate = -*rate);
+        Self { excess: -self.excess, inward: true, ..self }
     }
 
     /// The rate at which the excess grows on the way from `from` to `to`.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use dstab_arith::{Affine, Arithmetic, Complex64, ComplexInterval, Interval};
 use dstab_expr::{Formula, QuasiPolynomial};
-use dstab_poly::{Monomial, MultiPoly};
+use dstab_poly::{Monomial, MultiPoly, Ring};
 
 use crate::Dependents;
 
@@ -120,19 +120,13 @@ impl Coefficients {
     }
 }
 
-/// Renumbers a polynomial in the parameters and atoms of `function` for a [`Form`](crate::Form),
-/// where the atoms are the first dependent variables.
-pub fn in_form_variables(
-    function: &QuasiPolynomial,
-    polynomial: &MultiPoly<ComplexInterval>,
-) -> MultiPoly<ComplexInterval> {
-    let count = function.parameter_count();
-    match function.atoms() {
-        [] => polynomial.clone(),
-        _ => {
-            polynomial.renumbered(|variable| if variable < count { variable } else { variable + 2 })
-        }
+/// Renumbers a polynomial in a function's parameters and atoms for a [`Form`](crate::Form), where
+/// the atoms are the first dependent variables.
+pub fn in_form_variables<C: Ring>(parameter_count: usize, polynomial: &MultiPoly<C>) -> MultiPoly<C> {
+    if polynomial.terms().all(|(monomial, _)| monomial.powers().all(|power| power.0 < parameter_count)) {
+        return polynomial.clone();
     }
+    polynomial.renumbered(|variable| if variable < parameter_count { variable } else { variable + 2 })
 }
 
 /// The atoms of `function` as the dependent variables of a form.

@@ -65,7 +65,7 @@ pub fn guards(
     let (mut charts, count) = (Vec::new(), function.parameter_count());
     for denominator in function.denominators() {
         let value =
-            in_form_variables(function, &denominator.value().map(ComplexInterval::enclosing));
+            in_form_variables(count, &denominator.value().map(ComplexInterval::enclosing));
         let chart =
             Chart::new(Arc::new(Form::new(&value, count, atoms_of(function))?), Interval::ZERO);
         let inputs = |v: usize| {
@@ -77,11 +77,15 @@ pub fn guards(
             continue;
         }
         let shape = Shape { design: 0, ..set.shape().clone() };
-        match exclude_zero(&Atlas::new(vec![chart], &shape), STEPS, budget, |s| {
+        match exclude_zero(Atlas::new(vec![chart], &shape), STEPS, budget, |s| {
             s.stuck.then_some(())
         }) {
             Outcome::Clear => {}
             Outcome::Stopped(stop) => return Err(stop.into()),
+            Outcome::Unfinished => {
+                let text = denominator.text();
+                return Err(Reason::Inconclusive(format!("the denominator `{text}` could not be kept from zero")));
+            }
             _ => {
                 let text = denominator.text();
                 return Err(Reason::Undefined(format!(

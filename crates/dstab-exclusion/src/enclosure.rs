@@ -8,6 +8,7 @@ use dstab_arith::round::{EPSILON, inflate};
 use dstab_arith::{Complex64, Interval};
 use smallvec::{SmallVec, smallvec};
 
+use crate::bernstein::Bernstein;
 use crate::form::{Expansion, Form};
 use crate::norm::{Linear, Slopes};
 use crate::shape::Shape;
@@ -36,6 +37,8 @@ pub(crate) struct Layout {
     pub(crate) balls: Vec<(usize, usize)>,
     /// The other free variables that appear. The design axes are always the first.
     pub(crate) columns: Vec<usize>,
+    /// There where several parameters multiply each other.
+    pub(crate) bernstein: Option<Bernstein>,
     roles: Vec<Role>,
     /// For each generator of the rest, its row, and where its variables end in `factors`.
     rest: Vec<(u32, u32)>,
@@ -98,7 +101,9 @@ impl Layout {
             }
             roles.push(role);
         }
-        Self { owners, range_owners: range_owners.len(), balls, columns, roles, rest, factors }
+        let nonlinear = columns.iter().filter(|&&v| v >= shape.design && v < shape.outer.len() && appears[v]).count();
+        let bernstein = (nonlinear >= 3 && balls.is_empty()).then(|| Bernstein::new(form)).flatten();
+        Self { owners, range_owners: range_owners.len(), balls, columns, bernstein, roles, rest, factors }
     }
 }
 
@@ -225,14 +230,15 @@ impl Enclosure {
     }
 
     /// For each free variable, how much of the gap along `direction` halving it would address.
+    /// `widths` are theirs as parts of the whole.
     pub(crate) fn blame(
         &self,
         layout: &Layout,
         shape: &Shape,
-        bounds: &[Interval],
+        widths: &[f64],
         (direction, rows): (Complex64, &[Linear]),
     ) -> Slopes {
-        let mut blame: Slopes = smallvec![0.0; bounds.len() + self.expansion.dependents.len()];
+        let mut blame: Slopes = smallvec![0.0; widths.len() + self.expansion.dependents.len()];
         let mut start = 0;
         for (&generator, &(_, end)) in self.rest.iter().zip(&layout.rest) {
             let size = dot(direction, generator).abs();
@@ -242,23 +248,14 @@ impl Enclosure {
             start = end as usize;
         }
         for (k, model) in self.expansion.dependents.iter().enumerate() {
-            let pull = |column: usize| {
-                let relative =
-                    shape.outer.get(column).map_or(1.0, |all| bounds[column].width() / all.width());
-                let floor =
-                    if bounds[column].width() > 0.0 { relative * model.error() } else { 0.0 };
-                model.slopes().get(column).map_or(0.0, |slope| slope.abs()) + floor
-            };
-            // A dependent variable with slopes depends on those columns alone.
-            let counts = |&&c: &&usize| {
-                model.slopes().is_empty() || model.slopes().get(c).is_some_and(|s| *s != 0.0)
-            };
-            let most =
-                layout.columns.iter().filter(counts).map(|&c| pull(c)).fold(1e-300, f64::max);
-            let share = blame[bounds.len() + k] / most;
-            layout.columns.iter().filter(counts).for_each(|&c| blame[c] += share * pull(c));
+            let slope = |column: usize| model.slopes().get(column).map_or(0.0, |slope| slope.abs());
+            let pull = |column: usize| slope(column) + widths[column] * model.error();
+            let inputs = || layout.columns.iter().copied().filter(|&column| model.depends_on(column));
+            let most = inputs().map(pull).fold(1e-300, f64::max);
+            let share = blame[widths.len() + k];
+            inputs().for_each(|column| blame[column] += share * (pull(column) / most));
         }
-        blame.truncate(bounds.len());
+        blame.truncate(widths.len());
         let mut share_out = |row: &Linear, loss: f64| {
             let most = row.slopes.iter().fold(1e-300, |most: f64, slope| most.max(slope.abs()));
             let slopes = layout.columns.iter().zip(&row.slopes);

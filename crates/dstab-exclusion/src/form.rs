@@ -4,14 +4,17 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use dstab_arith::round::{EPSILON, UNDERFLOW, inflate};
-use dstab_arith::{Affine, Arithmetic, Complex64, ComplexInterval, Interval};
+use dstab_arith::{Affine, Arithmetic, Complex64, ComplexInterval, ComplexRational, Interval, Rational};
 use dstab_poly::{Monomial, MultiPoly};
-use dstab_proof::Reason;
+use dstab_proof::{Budget, Reason};
 
 /// The most terms of an expansion.
 const MOST_TERMS: usize = 400_000;
+const MOST_EXACT_TERMS: usize = 20_000;
 
 type Encloser = dyn Fn(&[Affine], &mut Vec<Affine>) + Send + Sync;
+
+type Exact = dyn Fn() -> Option<MultiPoly<ComplexRational>> + Send + Sync;
 
 /// Variables of a [`Form`] that are functions of its free ones, such as `sqrt(u)` or `cos(L t)`.
 #[derive(Clone)]
@@ -56,6 +59,9 @@ pub struct Form {
     doubts: Vec<[f64; 2]>,
     chains: Vec<Chains>,
     dependents: Option<Dependents>,
+    /// The point about which the coefficients are taken; zero beyond its length.
+    origin: Vec<f64>,
+    exact: Option<Arc<Exact>>,
 }
 
 /// A form in the coordinates `δ ∈ [-1, 1]` of a box.
@@ -115,8 +121,8 @@ impl Form {
         };
         let chains: Vec<_> = runs.into_iter().map(chain).collect();
 
-        // In each variable, a coefficient meets at most 4 roundings a degree.
-        let rounding = chains.iter().map(|c| 2 * c.degree + 1).sum::<usize>() as f64 * EPSILON;
+        // In each variable, a coefficient meets at most 5 roundings a degree.
+        let rounding = chains.iter().map(|c| 5 * c.degree + 2).sum::<usize>() as f64 * (0.5 * EPSILON);
         let sizes = polynomial.terms().map(|(_, c)| c.re.magnitude().max(c.im.magnitude()));
         let (least, most) =
             sizes.fold((f64::MAX, 0.0f64), |(a, b), size| (a.min(size), b.max(size)));
@@ -132,12 +138,41 @@ impl Form {
             doubts[index] = [c.re, c.im].map(|part| part.radius() + rounding * part.magnitude());
         }
         let free = parameter_count + 2;
-        Ok(Self { free, monomials, parents, coefficients, doubts, chains, dependents })
+        Ok(Self { free, monomials, parents, coefficients, doubts, chains, dependents, origin: Vec::new(), exact: None })
+    }
+
+    /// Tells where to get the exact coefficients, should rounding hide an answer.
+    #[must_use]
+    pub fn with_exact(mut self, exact: impl Fn() -> Option<MultiPoly<ComplexRational>> + Send + Sync + 'static) -> Self {
+        self.exact = Some(Arc::new(exact));
+        self
+    }
+
+    /// The same function expanded exactly about the middle of a box, so that nothing cancels there.
+    pub(crate) fn recentred(&self, bounds: &[Interval], budget: &Budget) -> Option<Self> {
+        let mut expansion = Expansion::default();
+        (self.monomials.len() <= MOST_EXACT_TERMS && self.expand(bounds, &mut expansion)).then_some(())?;
+        let centers = bounds.iter().map(|side| side.mid()).chain(expansion.dependents.iter().map(Affine::center));
+        // Short numbers keep the exact arithmetic quick.
+        let origin: Vec<_> = centers.map(|center| f64::from_bits(center.to_bits() >> 22 << 22)).collect();
+        let mut polynomial = self.exact.as_ref()?()?;
+        for variable in polynomial.variables() {
+            budget.check().ok()?;
+            let shift = MultiPoly::constant(Rational::try_from(*origin.get(variable)?).ok()?.into());
+            polynomial = polynomial.substitute(variable, &(MultiPoly::variable(variable) + shift));
+        }
+        let form = Self::new(&polynomial.map(ComplexInterval::enclosing), self.free - 2, self.dependents.clone());
+        Some(Self { origin, exact: self.exact.clone(), ..form.ok()? })
     }
 
     /// The number of parameters, plus two.
     pub(crate) fn free_count(&self) -> usize {
         self.free
+    }
+
+    /// The highest power of each variable.
+    pub(crate) fn degrees(&self) -> Vec<usize> {
+        self.chains.iter().map(|chains| chains.degree).collect()
     }
 
     pub(crate) fn dependent_count(&self) -> usize {
@@ -170,6 +205,7 @@ impl Form {
                 Some(k) => (out.dependents[k].center(), out.dependents[k].deviation()),
                 None => (bounds[variable].mid(), bounds[variable].radius()),
             };
+            let center = center - self.origin.get(variable).unwrap_or(&0.0);
             out.reaches.push(center.abs() + radius);
             chains.substitute(&mut out.coefficients, center, radius);
         }

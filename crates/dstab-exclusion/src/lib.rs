@@ -19,6 +19,7 @@
 //! # Ok::<(), dstab_exclusion::SetError>(())
 //! ```
 
+mod bernstein;
 mod check;
 mod climb;
 mod coefficients;
@@ -28,19 +29,25 @@ mod enclosure;
 mod family;
 mod form;
 mod hunt;
+mod map;
 mod margin;
 mod norm;
 mod piece;
 mod root;
+mod sample;
 mod search;
 mod set;
 mod shape;
+#[cfg(test)]
+mod tests;
 
-pub use check::{check, check_nominal};
+pub use check::{check, check_nominal, quick_witness};
 pub use coefficients::{Coefficients, atoms_of, in_form_variables};
 pub use defined::{guards, is_defined};
 pub use family::{Chart, Family, Judgement, RootMotion};
 pub use form::{Dependents, Form};
+pub use map::Exclusion;
 pub use margin::{margin, margin_by, shares};
 pub use root::{LocatedRoot, Place};
+pub use sample::{RootCloud, ValueSet, ValueSets, root_cloud, value_sets};
 pub use set::{ParameterSet, SetError};

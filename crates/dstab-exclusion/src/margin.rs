@@ -62,7 +62,9 @@ fn bracket(
         }
         Verdict::Stable => {}
         Verdict::Unstable(witness) => {
-            return Bracket::new(0.0, Some((set.gauge(witness.parameters()), witness)), None);
+            let upper = if witness.parameters() == set.nominal() { 0.0 } else { set.gauge(witness.parameters()) };
+            let doubt = || Reason::Inconclusive("the nominal member is within rounding of the boundary".into());
+            return Bracket::new(0.0, Some((upper, witness)), (upper > 0.0).then(doubt));
         }
         Verdict::Undecided(reason) => return Bracket::new(0.0, None, Some(reason)),
     }
@@ -150,6 +152,19 @@ fn bracket(
         }
         factor = ceiling * (1.0 - gap);
     };
+    // Beyond a factor that could not be decided, a member may plainly fail.
+    let is_closed = |failure: &Option<(f64, Witness)>| failure.as_ref().is_some_and(|f| f.0 - lower <= tolerance * lower);
+    for growth in [0.8 * tolerance, 0.01, 0.1, 1.0] {
+        let factor = lower * (1.0 + growth);
+        if lower == 0.0 || lower >= LARGEST_FACTOR || budget.check().is_err() || is_closed(&failure) || failure.as_ref().is_some_and(|f| f.0 <= factor) {
+            break;
+        }
+        let scaled = set.scaled(&short_decimal(factor, 0.02 * tolerance));
+        if let Some(Verdict::Unstable(witness)) = scaled.ok().and_then(|scaled| decide(&scaled, BOLD_STEPS)) {
+            failure = Some((set.gauge(witness.parameters()), witness));
+        }
+    }
+    let reason = reason.filter(|_| !is_closed(&failure));
     Bracket::new(lower, failure, reason)
 }
 
@@ -203,13 +218,13 @@ fn polish(
     }
     let exact = short_decimal(high * (1.0 + 0.05 * tolerance), 0.01 * tolerance);
     let scaled = set.scaled(&exact).ok()?;
-    let mut member = outside.0.member.clone();
-    shape.stretch(&mut member, nearest_f64(&exact) / outside.1);
+    let (mut track, from) = outside;
+    
     // What was at the end of a range is to be exactly there.
-    let mut ends = member.clone();
-    shape.stretch(&mut ends, 1.0 + 1e-11);
+    let mut ends = track.member.clone();
+    shape.stretch(&mut ends, nearest_f64(&exact) / from * (1.0 + 1e-11));
     scaled.shape().project(&mut ends, 1.0);
-    let track = outside.0.moved(family, ends).unwrap_or(Track { member, ..outside.0 });
+    track = track.moved(family, ends)?;
     Hunter { family, set: &scaled, budget }.confirm(&track)
 }
 

@@ -2,11 +2,12 @@
 
 use dstab_arith::round::{add_down, add_up, div_up};
 use dstab_arith::{Complex64, Interval};
+use dstab_proof::Budget;
 use smallvec::{SmallVec, smallvec};
 
 use crate::Chart;
 use crate::direction::{Target, propose};
-use crate::enclosure::{Enclosure, Layout, LowerBound};
+use crate::enclosure::{Enclosure, Layout, LowerBound, dot};
 use crate::norm::{Linear, Slopes};
 use crate::shape::{Ellipsoid, Shape};
 
@@ -28,6 +29,13 @@ impl<'a> Atlas<'a> {
     pub(crate) fn new(charts: Vec<Chart>, shape: &'a Shape) -> Self {
         let layouts = charts.iter().map(|chart| Layout::new(&chart.form, shape)).collect();
         Self { shape, charts, layouts }
+    }
+
+    /// The same charts, with that of `piece` expanded exactly about it; `None` if it cannot be.
+    pub(crate) fn sharpened(&self, piece: &Piece, budget: &Budget) -> Option<Self> {
+        let mut charts = self.charts.clone();
+        charts[piece.chart].form = charts[piece.chart].form.recentred(&piece.bounds, budget)?.into();
+        Some(Self::new(charts, self.shape))
     }
 
     /// A piece for each chart, with these ranges of the parameters.
@@ -92,12 +100,13 @@ pub(crate) struct Examiner<'a> {
     direction: Complex64,
     bound: LowerBound,
     crosswise: LowerBound,
+    tensors: [Vec<Complex64>; 2],
 }
 
 impl<'a> Examiner<'a> {
     pub(crate) fn new(atlas: &'a Atlas<'a>) -> Self {
-        let (enclosure, bound, crosswise) = Default::default();
-        Self { atlas, enclosure, direction: Complex64::ONE, bound, crosswise }
+        let (enclosure, bound, crosswise, tensors) = Default::default();
+        Self { atlas, enclosure, direction: Complex64::ONE, bound, crosswise, tensors }
     }
 
     /// Bounds a piece; `None` if the function overflows on it or may be undefined.
@@ -107,36 +116,57 @@ impl<'a> Examiner<'a> {
         target: Option<&Target<'_>>,
     ) -> Option<Clearance> {
         let (shape, layout) = (self.atlas.shape, &self.atlas.layouts[piece.chart]);
-        let is_split = |ball: &&Ellipsoid| !layout.owners.contains(&ball.members.start);
-        if shape
-            .balls
-            .iter()
-            .filter(is_split)
-            .any(|ball| ball.gauge(|i| piece.bounds[i]).lo() > 1.0)
-        {
+        if split_balls(shape, layout).any(|ball| ball.gauge(|i| piece.bounds[i]).lo() > 1.0) {
             return Some(Clearance::EVERYWHERE);
         }
         if !self.enclosure.compute(&self.atlas.charts[piece.chart].form, layout, &piece.bounds) {
             return None;
         }
-        self.direction = propose(&self.enclosure, layout, shape, target);
-        self.enclosure.bound(layout, shape, self.direction, &mut self.bound);
-
-        let design = if target.is_some() { shape.design } else { 0 };
-        let mut clearance = Clearance { offset: self.bound.offset, slopes: [0.0; 3] };
-        clearance.slopes[..design].copy_from_slice(&self.bound.slopes[..design]);
-        clearance.offset -=
-            self.bound.slopes[design..].iter().map(|slope| slope.abs()).sum::<f64>();
-        for ball in shape.balls.iter().filter(is_split) {
-            let slope = |i| layout.columns.binary_search(&i).map_or(0.0, |c| self.bound.slopes[c]);
-            let gain = corner_gain(
-                ball,
-                &piece.bounds,
-                &ball.members.clone().map(slope).collect::<Slopes>(),
-            );
-            clearance.offset = add_down(clearance.offset, gain);
+        let proposed = propose(&self.enclosure, layout, shape, target);
+        let mut clearance = self.clear_along(proposed, piece, target.is_some());
+        if !clearance.is_everywhere()
+            && let Some(bernstein) = &layout.bernstein
+            && bernstein.excludes_zero(&self.enclosure.expansion, &mut self.tensors)
+        {
+            return Some(Clearance::EVERYWHERE);
+        }
+        // The proposal sees only the box round a split ball. Where zeros touch the ball's surface,
+        // the direction that tells them apart is the normal to the boundary's image.
+        if !clearance.is_everywhere()
+            && split_balls(shape, layout).next().is_some()
+            && let Ok(column) = layout.columns.binary_search(&shape.outer.len())
+        {
+            let tangent = self.enclosure.row(0)[1 + column];
+            let normal = Complex64::new(tangent.im, -tangent.re) / tangent.l1_norm();
+            let anchor = target.map_or([0.0; 3], |target| target.anchor);
+            let height = |clearance: Clearance| clearance.approx_at(&anchor);
+            let others = [normal, -normal].map(|other| (other, height(self.clear_along(other, piece, target.is_some()))));
+            let better = others.into_iter().find(|other| other.1 > 0.0 && (target.is_none() || height(clearance) <= 0.0 || dot(other.0, proposed) > 0.0));
+            clearance = self.clear_along(better.map_or(proposed, |other| other.0), piece, target.is_some());
         }
         (clearance.offset.is_finite() && clearance.reach().is_finite()).then_some(clearance)
+    }
+
+    /// Bounds the last enclosure along `direction`, with slopes for the design axes if they count.
+    fn clear_along(&mut self, direction: Complex64, piece: &Piece, in_cell: bool) -> Clearance {
+        let (shape, layout) = (self.atlas.shape, &self.atlas.layouts[piece.chart]);
+        self.direction = direction;
+        self.enclosure.bound(layout, shape, direction, &mut self.bound);
+        let design = if in_cell { shape.design } else { 0 };
+        let mut clearance = Clearance { offset: self.bound.offset, slopes: [0.0; 3] };
+        clearance.slopes[..design].copy_from_slice(&self.bound.slopes[..design]);
+        clearance.offset -= self.bound.slopes[design..].iter().map(|slope| slope.abs()).sum::<f64>();
+        for ball in split_balls(shape, layout) {
+            let slope = |i| layout.columns.binary_search(&i).map_or(0.0, |c| self.bound.slopes[c]);
+            let gain = corner_gain(ball, &piece.bounds, &ball.members.clone().map(slope).collect::<Slopes>());
+            clearance.offset = add_down(clearance.offset, gain);
+        }
+        clearance
+    }
+
+    /// Room for other work, which forgets the last piece.
+    pub(crate) fn scratch(&mut self) -> (&mut Enclosure, &mut LowerBound) {
+        (&mut self.enclosure, &mut self.bound)
     }
 
     /// The part of the last bound that no splitting improves.
@@ -150,8 +180,9 @@ impl<'a> Examiner<'a> {
             rows[1..].iter().map(|row| row.center.abs() + row.spread()).sum::<f64>()
                 + rows[0].spread()
         };
+        let widths: Slopes = (0..piece.bounds.len()).map(|v| self.atlas.relative_width(piece, v)).collect();
         let along =
-            self.enclosure.blame(layout, shape, &piece.bounds, (self.direction, &self.bound.rows));
+            self.enclosure.blame(layout, shape, &widths, (self.direction, &self.bound.rows));
         // The axis that the direction says least about.
         let rows = (0..=layout.owners.len()).flat_map(|row| self.enclosure.row(row)).skip(1);
         let (re, im) = rows.fold((0.0, 0.0), |(re, im), c| (re + c.re.abs(), im + c.im.abs()));
@@ -161,9 +192,13 @@ impl<'a> Examiner<'a> {
         let other = if mostly_real { Complex64::I } else { Complex64::ONE };
         self.enclosure.bound(layout, shape, other, &mut self.crosswise);
         let mut across =
-            self.enclosure.blame(layout, shape, &piece.bounds, (other, &self.crosswise.rows));
+            self.enclosure.blame(layout, shape, &widths, (other, &self.crosswise.rows));
         let scale = extent(&self.crosswise.rows) + 1e3 * self.crosswise.rounding;
         across.iter_mut().for_each(|part| *part /= scale);
+        // A box that straddles a ball's surface holds points that are no members.
+        for ball in split_balls(shape, layout).filter(|ball| ball.gauge(|i| piece.bounds[i]).hi() > 1.0) {
+            ball.members.clone().for_each(|i| across[i] += 0.25 * widths[i]);
+        }
         Blame { along, across, extent: extent(&self.bound.rows) + self.bound.rounding }
     }
 
@@ -265,6 +300,11 @@ impl<'a> Examiner<'a> {
         into.extend([other, piece]);
         None
     }
+}
+
+/// The balls whose members enter nonlinearly, and so are covered by boxes.
+fn split_balls<'a>(shape: &'a Shape, layout: &'a Layout) -> impl Iterator<Item = &'a Ellipsoid> {
+    shape.balls.iter().filter(|ball| !layout.owners.contains(&ball.members.start))
 }
 
 /// By how much `slopes·δ` is proved to stay above its least value on a box, within a ball.

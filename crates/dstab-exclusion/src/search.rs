@@ -16,6 +16,8 @@ const PARALLEL_FROM: usize = 32;
 const LONGEST_TASK: usize = 2048;
 /// The search gives up once so many pieces are too small to split.
 const MOST_STUCK: usize = 24;
+/// Before that, so many get their chart expanded exactly about them.
+const MOST_SHARPENINGS: usize = 12;
 
 /// A place where the function seems to vanish.
 pub(crate) struct Suspect {
@@ -24,6 +26,7 @@ pub(crate) struct Suspect {
     pub(crate) point: Option<Complex64>,
     /// Whether rounding hides the rest of the story.
     pub(crate) stuck: bool,
+    piece: Piece,
 }
 
 pub(crate) enum Outcome<T> {
@@ -56,11 +59,11 @@ fn work(
         }
         let center =
             piece.bounds[..atlas.shape.outer.len()].iter().map(|side| side.mid()).collect();
-        let mut here = Suspect { members: Vec::new(), point: None, stuck: false };
+        let mut here = Suspect { members: Vec::new(), point: None, stuck: false, piece: piece.clone() };
         let blame = clearance.map(|clearance| {
             let blame = examiner.blame(&piece);
             let (gap, across) = (blame.along.iter().sum::<f64>(), blame.across.iter().sum::<f64>());
-            here.stuck = gap.max(-clearance.offset / 16.0) <= examiner.rounding() && across < 1e-3;
+            here.stuck = gap.max(-clearance.offset / 16.0) <= examiner.rounding() && across < 1e-6;
             if here.stuck || (gap < -0.5 * clearance.offset && across < 0.5) {
                 here.members = vec![examiner.corner(&piece, 1.0), examiner.corner(&piece, -1.0)];
             }
@@ -82,13 +85,14 @@ fn work(
 /// Tries to prove that no chart vanishes, in about `allowed` steps, and shows `inspect` where one
 /// seems to.
 pub(crate) fn exclude_zero<T>(
-    atlas: &Atlas<'_>,
+    mut atlas: Atlas<'_>,
     allowed: usize,
     budget: &Budget,
     mut inspect: impl FnMut(&Suspect) -> Option<T>,
 ) -> Outcome<T> {
     let mut pending = atlas.pieces(&atlas.shape.outer);
     let (mut done, mut stuck, mut inspected) = (0, Vec::new(), 0);
+    let mut sharpenings = 0;
     while !pending.is_empty() && stuck.len() < MOST_STUCK {
         let bytes = pending.len() * (size_of::<Piece>() + 16 * atlas.shape.outer.len());
         if let Err(stop) = budget.check_holding(2 * bytes) {
@@ -103,11 +107,12 @@ pub(crate) fn exclude_zero<T>(
         tasks.extend(
             pending.drain(..if pending.len() < 1 << 14 { pending.len().min(TASKS / 2) } else { 0 }),
         );
-        let run = |piece| work(atlas, piece, steps, budget);
+        let run = |piece| work(&atlas, piece, steps, budget);
         let results: Vec<_> = match steps < PARALLEL_FROM {
             true => tasks.into_iter().map(run).collect(),
             false => tasks.into_par_iter().map(run).collect(),
         };
+        let mut sharpened = Vec::new();
         for (left, suspect, steps) in results {
             pending.extend(left);
             done += steps;
@@ -120,7 +125,20 @@ pub(crate) fn exclude_zero<T>(
             if let Some(found) = inspect(&suspect) {
                 return Outcome::Found(found);
             }
-            stuck.extend(suspect.stuck.then_some(suspect.point));
+            if !suspect.stuck {
+                continue;
+            }
+            if !sharpened.contains(&suspect.piece.chart) {
+                sharpenings += 1;
+                let sharper = (sharpenings <= MOST_SHARPENINGS).then(|| atlas.sharpened(&suspect.piece, budget));
+                let Some(sharper) = sharper.flatten() else {
+                    stuck.push(suspect.point);
+                    continue;
+                };
+                atlas = sharper;
+                sharpened.push(suspect.piece.chart);
+            }
+            pending.push(suspect.piece);
         }
         budget.report(done, None);
     }

@@ -112,6 +112,23 @@ impl ParameterSet {
         self
     }
 
+    /// The set at one design point, given as parts of the way along each axis. Those parameters
+    /// keep their numbers, and have no width.
+    #[must_use]
+    pub fn at_design(&self, parts: &[f64]) -> Self {
+        let mut set = self.clone();
+        for (index, part) in parts.iter().enumerate().take(self.shape.design) {
+            let [lo, hi] = self.shape.inner[index];
+            let value = lo + part.clamp(0.0, 1.0) * (hi - lo);
+            let Some(number) = Number::from_decimal(value) else { continue };
+            (set.shape.outer[index], set.shape.inner[index]) = (number.enclosure(), [value; 2]);
+            set.shape.nominal[index] = value;
+            set.ranges[index] = Range { lo: number.clone(), nominal: number.clone(), hi: number };
+        }
+        set.shape.design = 0;
+        set
+    }
+
     /// The number of real parameters.
     pub fn len(&self) -> usize {
         self.ranges.len()

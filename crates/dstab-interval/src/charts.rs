@@ -9,13 +9,15 @@ use std::sync::Arc;
 use dstab_arith::{Complex, ComplexInterval, ComplexRational, Interval, Number, Rational};
 use dstab_exclusion::{Chart, Form, ParameterSet, atoms_of, in_form_variables};
 use dstab_poly::{Monomial, MultiPoly, Poly, Ring};
-use dstab_proof::{Budget, Reason};
+use dstab_proof::{Budget, Reason, Stop};
 use num_traits::{One, Zero};
 
 use crate::PolynomialFamily;
 
 /// A form in both parts of `s` has about `degree² / 2` terms for each of the coefficients' own.
 const HIGHEST_PLANE_DEGREE: usize = 30;
+/// Beyond this, an exact change of variable takes too long.
+const HIGHEST_EXACT_DEGREE: usize = 120;
 
 /// The charts that do not depend on the parameters' ranges.
 pub(crate) struct Boundary {
@@ -54,62 +56,102 @@ fn parts<C: Ring>(
     Some((poly(arc.numerator())?, powers.take(degree + 1).collect()))
 }
 
-/// The chart's coefficients, by rising power of `t`.
-fn along(
-    family: &PolynomialFamily,
-    arc: &dstab_region::Arc,
-    budget: &Budget,
-) -> Result<Vec<MultiPoly<ComplexInterval>>, Reason> {
-    let count = family.exact.len();
+/// A kind of complex number that a chart is computed in.
+trait Scalar: Ring {
+    /// The real part, and `j` times the imaginary part.
+    fn split(&self) -> [Self; 2];
+}
+
+impl Scalar for ComplexInterval {
+    fn split(&self) -> [Self; 2] {
+        [self.re.into(), Self::new(Interval::ZERO, self.im)]
+    }
+}
+
+impl Scalar for ComplexRational {
+    fn split(&self) -> [Self; 2] {
+        [self.re.clone().into(), Self::new(Rational::ZERO, self.im.clone())]
+    }
+}
+
+fn exact_parts(arc: &dstab_region::Arc, degree: usize) -> Option<(Poly<ComplexRational>, Vec<Poly<ComplexRational>>)> {
+    let convert = |c: &Complex<Number>| Some(Complex::new(c.re.exact()?.clone(), c.im.exact()?.clone()));
+    (degree <= HIGHEST_EXACT_DEGREE).then(|| parts(arc, degree, convert))?
+}
+
+/// Applies a linear map of polynomials in `s` to the part of the family that goes with each
+/// monomial in the parameters.
+fn transform<C: Ring>(
+    coefficients: &[MultiPoly<ComplexRational>],
+    mut map: impl FnMut(&[ComplexRational]) -> Result<Poly<C>, Stop>,
+) -> Result<Vec<MultiPoly<C>>, Stop> {
     let mut by_monomial: BTreeMap<&Monomial, Vec<ComplexRational>> = BTreeMap::new();
-    for (power, coefficient) in family.exact.iter().enumerate() {
+    for (power, coefficient) in coefficients.iter().enumerate() {
         for (monomial, c) in coefficient.terms() {
-            by_monomial.entry(monomial).or_insert_with(|| vec![Zero::zero(); count])[power] =
-                c.clone();
+            by_monomial.entry(monomial).or_insert_with(|| vec![Zero::zero(); coefficients.len()])[power] = c.clone();
         }
     }
-    let degree = count.saturating_sub(1);
-    let enclosed =
-        parts(arc, degree, |c| Some(ComplexInterval::new(c.re.enclosure(), c.im.enclosure())));
-    let exact = std::cell::LazyCell::new(|| {
-        parts(arc, degree, |c| Some(Complex::new(c.re.exact()?.clone(), c.im.exact()?.clone())))
-    });
-    let mut result = Vec::new();
+    let mut result: Vec<MultiPoly<C>> = vec![MultiPoly::zero()];
     for (monomial, ascending) in by_monomial {
-        budget.check()?;
-        let rounded: Vec<_> = ascending.iter().map(ComplexInterval::enclosing).collect();
-        let mut chart = enclosed.as_ref().map_or_else(Poly::zero, |(n, d)| compose(&rounded, n, d));
-        // Roots crowded near the boundary, as under fast sampling, cancel most digits.
-        let is_sharp = |x: Interval| x.width() <= 4e-15 * count as f64 * x.mignitude();
-        if !chart.coefficients().iter().all(|c| is_sharp(c.re) && is_sharp(c.im))
-            && degree <= 120
-            && let Some((numerator, denominator_powers)) = &*exact
-        {
-            chart =
-                compose(&ascending, numerator, denominator_powers).map(ComplexInterval::enclosing);
-        }
-        result.resize_with(result.len().max(chart.coefficients().len()), MultiPoly::zero);
-        result
-            .iter_mut()
-            .zip(chart.coefficients())
-            .for_each(|(sum, c): (&mut MultiPoly<_>, _)| sum.add_term(monomial.clone(), *c));
+        let image = map(&ascending)?;
+        result.resize_with(result.len().max(image.coefficients().len()), MultiPoly::zero);
+        result.iter_mut().zip(image.coefficients()).for_each(|(sum, c)| sum.add_term(monomial.clone(), c.clone()));
     }
     Ok(result)
 }
 
-/// The form of `Σ coefficients[k] t^k`.
-fn form_in_t(
-    family: &PolynomialFamily,
-    coefficients: &[MultiPoly<ComplexInterval>],
-) -> Result<Arc<Form>, Reason> {
-    let (function, mut sum) = (&family.function, MultiPoly::zero());
-    for (power, coefficient) in coefficients.iter().enumerate() {
-        let t = Monomial::power_of(function.parameter_count(), power);
-        in_form_variables(function, coefficient)
-            .terms()
-            .for_each(|(m, c)| sum.add_term(m.times(&t), *c));
+/// The chart's coefficients, by rising power of `t`.
+fn along(family: &PolynomialFamily, arc: &dstab_region::Arc, budget: &Budget) -> Result<Vec<MultiPoly<ComplexInterval>>, Stop> {
+    let degree = family.exact.len().saturating_sub(1);
+    let enclosed = parts(arc, degree, |c| Some(ComplexInterval::new(c.re.enclosure(), c.im.enclosure())));
+    let exact = std::cell::LazyCell::new(|| exact_parts(arc, degree));
+    transform(&family.exact, |ascending| {
+        budget.check()?;
+        let rounded: Vec<_> = ascending.iter().map(ComplexInterval::enclosing).collect();
+        let chart = enclosed.as_ref().map_or_else(Poly::zero, |(n, d)| compose(&rounded, n, d));
+        // Roots crowded near the boundary, as under fast sampling, cancel most digits.
+        let is_sharp = |x: Interval| x.width() <= 4e-15 * ascending.len() as f64 * x.mignitude();
+        if !chart.coefficients().iter().all(|c| is_sharp(c.re) && is_sharp(c.im))
+            && let Some((numerator, denominator_powers)) = &*exact
+        {
+            return Ok(compose(ascending, numerator, denominator_powers).map(ComplexInterval::enclosing));
+        }
+        Ok(chart)
+    })
+}
+
+/// Which function of `t` a chart is.
+#[derive(Clone, Copy)]
+enum View {
+    Whole,
+    /// Its value at `t = 0`.
+    Start,
+    /// `Re f + j Im f / t`, where `Im f` vanishes at `t = 0`. It keeps real roots from passing for
+    /// complex ones.
+    Deflated,
+}
+
+impl View {
+    /// The polynomial in the variables of a form, from the coefficients by power of `t`.
+    fn of<C: Scalar>(self, coefficients: &[MultiPoly<C>], parameter_count: usize) -> MultiPoly<C> {
+        let mut sum = MultiPoly::zero();
+        for (power, coefficient) in coefficients.iter().enumerate() {
+            for (monomial, c) in in_form_variables(parameter_count, coefficient).terms() {
+                let mut add = |power, c| sum.add_term(monomial.times(&Monomial::power_of(parameter_count, power)), c);
+                match self {
+                    Self::Start if power > 0 => {}
+                    Self::Deflated if power > 0 => c.split().into_iter().zip([power, power - 1]).for_each(|(c, k)| add(k, c)),
+                    _ => add(power, c.clone()),
+                }
+            }
+        }
+        sum
     }
-    Ok(Arc::new(Form::new(&sum, function.parameter_count(), atoms_of(function))?))
+}
+
+fn form_of(family: &PolynomialFamily, coefficients: &[MultiPoly<ComplexInterval>], view: View) -> Result<Form, Reason> {
+    let count = family.function.parameter_count();
+    Form::new(&view.of(coefficients, count), count, atoms_of(&family.function))
 }
 
 fn is_real(polynomial: &MultiPoly<ComplexInterval>) -> bool {
@@ -121,35 +163,28 @@ impl Boundary {
         let (region, mut charts, mut starts) = (&family.region, Vec::new(), Vec::new());
         let mirrored = region.is_symmetric() && family.enclosed.iter().all(is_real);
         let mut covers_infinity = false;
-        for arc in
-            if mirrored { region.upper_arcs(family.scale) } else { region.arcs(family.scale) }
-        {
-            let mut coefficients = along(family, &arc, budget)?;
-            if arc.range().lo() == 0.0 && coefficients.first().is_some_and(is_real) {
-                // Im f vanishes at t = 0. That point gets a chart of its own, and the rest of the
-                // arc uses Re f + j Im f / t, which keeps real roots from passing for complex ones.
-                if !arc.reaches_infinity() && !starts.contains(&coefficients[0]) {
-                    let point = arc.approx_at(0.0);
-                    charts.push(
-                        Chart::new(form_in_t(family, &coefficients[..1])?, Interval::ZERO)
-                            .with_points(move |_| point),
-                    );
-                    starts.push(coefficients[0].clone());
-                }
-                let imaginary = |c: &ComplexInterval| ComplexInterval::new(Interval::ZERO, c.im);
-                let lowered = |k: usize| {
-                    coefficients.get(k + 1).map_or_else(MultiPoly::zero, |next| next.map(imaginary))
+        for arc in if mirrored { region.upper_arcs(family.scale) } else { region.arcs(family.scale) } {
+            let (coefficients, arc) = (along(family, &arc, budget)?, Arc::new(arc));
+            let mut add = |view: View, range| {
+                let (source, curve, count) = (family.exact.clone(), arc.clone(), family.function.parameter_count());
+                let exact = move || {
+                    let (numerator, powers) = exact_parts(&curve, source.len().saturating_sub(1))?;
+                    Some(view.of(&transform(&source, |c| Ok(compose(c, &numerator, &powers))).ok()?, count))
                 };
-                coefficients = (0..coefficients.len())
-                    .map(|k| coefficients[k].map(|c| c.re.into()) + lowered(k))
-                    .collect();
-            } else {
-                covers_infinity |= arc.reaches_infinity();
+                let (form, curve) = (form_of(family, &coefficients, view)?.with_exact(exact), arc.clone());
+                charts.push(Chart::new(form.into(), range).with_points(move |t| curve.approx_at(t)));
+                Ok::<_, Reason>(())
+            };
+            if arc.range().lo() > 0.0 || !is_real(&coefficients[0]) {
+                covers_infinity |= arc.reaches_infinity() && arc.range().lo() == 0.0;
+                add(View::Whole, arc.range())?;
+                continue;
             }
-            charts.push(
-                Chart::new(form_in_t(family, &coefficients)?, arc.range())
-                    .with_points(move |t| arc.approx_at(t)),
-            );
+            if !arc.reaches_infinity() && !starts.contains(&coefficients[0]) {
+                add(View::Start, Interval::ZERO)?;
+                starts.push(coefficients[0].clone());
+            }
+            add(View::Deflated, arc.range())?;
         }
         Ok(Self { arcs: charts, covers_infinity })
     }
@@ -169,12 +204,12 @@ impl Boundary {
             (Some(sign), [.., second, _]) => {
                 let second = second.scaled(&Interval::point(sign).into());
                 Chart::new(
-                    form_in_t(family, &[second.clone(), MultiPoly::one() - second])?,
+                    form_of(family, &[second.clone(), MultiPoly::one() - second], View::Whole)?.into(),
                     Interval::new(0.0, 1.0),
                 )
             }
             (_, all) => {
-                Chart::new(form_in_t(family, &all[all.len().saturating_sub(1)..])?, Interval::ZERO)
+                Chart::new(form_of(family, &all[all.len().saturating_sub(1)..], View::Whole)?.into(), Interval::ZERO)
             }
         };
         charts.insert(0, guard);
@@ -229,6 +264,6 @@ pub(crate) fn plane_form(family: &PolynomialFamily) -> Option<Form> {
     }
     let j = ComplexInterval::new(Interval::ZERO, Interval::ONE);
     let s = MultiPoly::variable(count) + MultiPoly::variable(count + 1).scaled(&j);
-    let coefficients = Poly::new(family.enclosed.iter().map(|c| in_form_variables(function, c)));
+    let coefficients = Poly::new(family.enclosed.iter().map(|c| in_form_variables(count, c)));
     Form::new(&coefficients.at(&s), count, atoms_of(function)).ok()
 }

@@ -1,15 +1,19 @@
 //! Kharitonov's theorem on a family that is given by parameters.
 
+use dashu_base::BitTest;
 use dstab_arith::{ComplexRational, Rational};
 use dstab_exclusion::{Family, Judgement, ParameterSet};
-use dstab_poly::Poly;
+use dstab_poly::{Poly, common_denominator};
 use dstab_proof::{Budget, Verdict, Witness};
 use num_traits::Zero;
 
 use crate::{ComplexIntervalPolynomial, FamilyError, IntervalPolynomial, PolynomialFamily};
 
-/// The exact Routh table takes too long beyond this degree.
-const HIGHEST_DEGREE: usize = 120;
+/// The exact Routh table takes too long once the cube of the degree times the square of the
+/// coefficients' length in bits passes this.
+const MOST_WORK: f64 = 4e10;
+
+type Entries = (Vec<[Rational; 2]>, Vec<Option<Entry>>);
 
 /// A parameter's place: it is added, times `factor`, to one part of one coefficient.
 struct Entry {
@@ -24,7 +28,7 @@ fn refuse<T>(reason: impl Into<String>) -> Result<T, FamilyError> {
 
 impl PolynomialFamily {
     /// The constant parts of the coefficients, and each parameter's place.
-    fn entries(&self) -> Result<(Vec<[Rational; 2]>, Vec<Option<Entry>>), FamilyError> {
+    fn entries(&self) -> Result<Entries, FamilyError> {
         if !self.function.atoms().is_empty() || !self.function.denominators().is_empty() {
             return refuse(
                 "a coefficient holds a quotient, an elementary function or an irrational number",
@@ -61,9 +65,6 @@ impl PolynomialFamily {
         if !set.is_box() || set.len() != self.parameter_count() {
             return refuse("the uncertainty is not a box");
         }
-        if self.exact.len() > HIGHEST_DEGREE + 1 {
-            return refuse(format!("the degree is above {HIGHEST_DEGREE}"));
-        }
         let ((constants, entries), bounds) = (self.entries()?, set.exact_bounds());
         let mut ranges: Vec<_> =
             constants.iter().map(|c| c.clone().map(|x| [x.clone(), x])).collect();
@@ -80,6 +81,12 @@ impl PolynomialFamily {
                 .iter_mut()
                 .zip(ends(entry, bounds))
                 .for_each(|(sum, end)| *sum += end * &entry.factor);
+        }
+        let ends_of_ranges = || ranges.iter().flatten().flatten();
+        let longest = ends_of_ranges().map(|end| end.numerator().bit_len()).max().unwrap_or(0);
+        let bits = (longest + common_denominator(ends_of_ranges()).bit_len()) as f64;
+        if (ranges.len() as f64).powi(3) * bits * bits > MOST_WORK {
+            return refuse("the degree is too high, or the numbers too long, for the exact Routh table");
         }
         let member: Option<Poly<ComplexRational>> =
             if ranges.iter().all(|c| c[1].iter().all(Zero::is_zero)) {

@@ -15,6 +15,7 @@ mod affine;
 mod charts;
 mod complex_kharitonov;
 mod error;
+mod faces;
 mod independent;
 mod interval_design;
 mod kharitonov;

@@ -1,6 +1,6 @@
 //! Polynomial families with any dependence on their parameters, for the zero-exclusion engine.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use dashu_base::BitTest;
 use dstab_arith::{Complex64, ComplexInterval, ComplexRational, Interval, Rational};
@@ -39,7 +39,7 @@ pub struct PolynomialFamily {
     pub(crate) function: QuasiPolynomial,
     pub(crate) region: Region,
     /// The coefficients, constant term first, all times one power of two.
-    pub(crate) exact: Vec<MultiPoly<ComplexRational>>,
+    pub(crate) exact: Arc<[MultiPoly<ComplexRational>]>,
     pub(crate) enclosed: Vec<MultiPoly<ComplexInterval>>,
     numeric: Coefficients,
     /// A typical modulus of the roots, where a line is parted into a near and a far arc.
@@ -103,7 +103,21 @@ impl PolynomialFamily {
             _ => 1.0,
         };
         let (boundary, plane) = Default::default();
-        Ok(Self { function, region, exact, enclosed, numeric, scale, boundary, plane })
+        Ok(Self { function, region, exact: exact.into(), enclosed, numeric, scale, boundary, plane })
+    }
+
+    /// Proves a member with irrational coefficients and crowded roots stable, as a family in which
+    /// each irrational number is a parameter with a tiny range.
+    fn judge_irrational(&self, member: &[Rational], budget: &Budget) -> Option<Judgement> {
+        let pinned = self.function.with_last_pinned(member).ok().filter(|pinned| !pinned.atoms().is_empty())?;
+        let mut set = ParameterSet::default();
+        for atom in pinned.atoms() {
+            let value = atom.number()?;
+            set = set.with_range(value.lo().clone().into(), value.lo().clone().into(), value.hi().clone().into()).ok()?;
+        }
+        let function = QuasiPolynomial::from_coefficients(pinned.as_polynomial()?, set.len());
+        let family = Self::new(function, self.region.clone(), &set).ok()?;
+        dstab_exclusion::check(&family, &set, budget).is_stable().then_some(Judgement::Stable)
     }
 
     /// The certified roots of one member, each with its place. `Ok(None)` if it is identically zero.
@@ -173,7 +187,7 @@ impl Family for PolynomialFamily {
         match self.roots(member, budget) {
             Err(reason) => Judgement::Unknown(reason),
             Ok(None) => Judgement::Unstable(None),
-            Ok(Some(roots)) => judgement_of(&roots, &self.region).unwrap_or_else(|| {
+            Ok(Some(roots)) => judgement_of(&roots, &self.region).or_else(|| self.judge_irrational(member, budget)).unwrap_or_else(|| {
                 let doubt = "a root is within rounding of the boundary, and irrational numbers hide which side it is on";
                 Judgement::Unknown(budget.check().map_or_else(Stop::into, |()| Reason::Inconclusive(doubt.into())))
             }),

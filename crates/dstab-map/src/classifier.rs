@@ -59,6 +59,7 @@ pub(crate) enum Step {
 pub struct Findings {
     pub(crate) steps: Vec<Step>,
     pub(crate) axis_weights: [f64; 3],
+    pub(crate) largest_aspect: Option<f64>,
     pub(crate) abandoned: bool,
 }
 
@@ -92,6 +93,11 @@ impl Findings {
         }
     }
 
+    /// Overrules the votes once the cell is this many times longer than wide, in units of the domain.
+    pub fn limit_aspect(&mut self, ratio: f64) {
+        self.largest_aspect = Some(ratio);
+    }
+
     /// States that halving the cell would decide no more of it.
     pub fn abandon(&mut self) {
         self.abandoned = true;
@@ -99,6 +105,6 @@ impl Findings {
 
     pub(crate) fn clear(&mut self) {
         self.steps.clear();
-        (self.axis_weights, self.abandoned) = ([0.0; 3], false);
+        (self.axis_weights, self.largest_aspect, self.abandoned) = ([0.0; 3], None, false);
     }
 }

@@ -90,12 +90,13 @@ struct Paver<'a, C> {
 }
 
 impl<C: Classifier> Paver<'_, C> {
-    fn axis_to_halve(&self, cell: &Cell, weights: [f64; 3]) -> Option<usize> {
+    fn axis_to_halve(&self, cell: &Cell, findings: &Findings) -> Option<usize> {
+        let weights = findings.axis_weights;
         let width = |axis: usize| cell.relative_width(self.domain, axis);
         let axes = (0..cell.dimension()).filter(|&axis| cell.halves(axis).is_some());
         let longest = axes.clone().rev().max_by(|&a, &b| width(a).total_cmp(&width(b)))?;
         // Columns approximate a plane to first order only, so boxes must shrink every way.
-        let aspect = if cell.dimension() == 3 { 2.5 } else { LARGEST_ASPECT };
+        let aspect = if cell.dimension() == 3 { 2.5 } else { findings.largest_aspect.unwrap_or(LARGEST_ASPECT) };
         let blamed =
             axes.filter(|&axis| weights[axis] > 0.0 && width(axis) * aspect > width(longest));
         Some(blamed.max_by(|&a, &b| weights[a].total_cmp(&weights[b])).unwrap_or(longest))
@@ -122,7 +123,7 @@ impl<C: Classifier> Paver<'_, C> {
         let finished =
             findings.abandoned || matches!(findings.steps.first(), Some(Step::Claim(..)));
         let leaf = Leaf::new(cell, &findings.steps);
-        let axis = if finished { None } else { self.axis_to_halve(&cell, findings.axis_weights) };
+        let axis = if finished { None } else { self.axis_to_halve(&cell, findings) };
         let Some(axis) = axis else {
             batch.unreported_bytes += (2 * size_of::<Leaf>() + leaf.heap_bytes()) as isize;
             batch.settled += tally;

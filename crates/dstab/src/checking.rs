@@ -1,6 +1,8 @@
 //! Is every member stable, and by what factor can the uncertainty grow?
 
-use dstab_exclusion::{ParameterSet, margin_by, shares};
+use dstab_exclusion::{ParameterSet, margin_by, quick_witness, shares};
+use dstab_interval::FamilyError;
+use dstab_poly::ExpansionError;
 use dstab_problem::Problem;
 use dstab_proof::{Bracket, Budget, Reason, Verdict};
 
@@ -52,11 +54,22 @@ impl MarginReport {
     }
 }
 
-fn by_kharitonov(system: &System, set: &ParameterSet, budget: &Budget) -> Result<Verdict, Error> {
-    let family = system
-        .polynomial()
-        .ok_or_else(|| Method::Kharitonov.refuses("the function is not a polynomial"))?;
-    family.kharitonov(set, budget).map_err(|error| Method::Kharitonov.refuses(error))
+/// The exact methods for polynomials.
+fn by_exact(method: Method, system: &System, set: &ParameterSet, budget: &Budget) -> Result<Verdict, Error> {
+    let family = system.polynomial().ok_or_else(|| method.refuses("the function is not a polynomial"))?;
+    let unproved = || match quick_witness(family, set, budget) {
+        Some(witness) => Verdict::Unstable(witness),
+        None => Verdict::Undecided(Reason::Inconclusive("the Hurwitz conditions were not proved positive".into())),
+    };
+    let verdict = match method {
+        Method::Kharitonov => family.kharitonov(set, budget),
+        Method::Hurwitz => family.passes_hurwitz_conditions(set, budget).map(|passes| if passes { Verdict::Stable } else { unproved() }),
+        _ => return Err(method.refuses("it answers another kind of question")),
+    };
+    verdict.or_else(|error| match error {
+        FamilyError::Expansion(ExpansionError::Stopped(stop)) => Ok(Verdict::Undecided(stop.into())),
+        error => Err(method.refuses(error)),
+    })
 }
 
 /// Decides whether every member of the problem has all its poles in the region.
@@ -78,20 +91,23 @@ pub fn check(problem: &Problem, options: &Options, budget: &Budget) -> Result<Ch
         Ok(system) => system,
         Err(error) => return report(Verdict::Undecided(error.into_stop()?.into()), options.method),
     };
+        let exact = |method| by_exact(method, &system, &set, budget);
     match options.method {
-        Method::Kharitonov => {
-            return report(by_kharitonov(&system, &set, budget)?, Method::Kharitonov);
-        }
         Method::Auto if !set.is_empty() => {
-            if let Ok(verdict) = by_kharitonov(&system, &set, budget) {
+            if let Ok(verdict) = exact(Method::Kharitonov) {
                 return report(verdict, Method::Kharitonov);
             }
         }
         Method::Auto | Method::Exclusion => {}
-        method => return Err(method.refuses("it makes maps")),
+        method => return report(exact(method)?, method),
     }
     match dstab_exclusion::check(system.family(), &set, budget) {
         Verdict::Undecided(Reason::Undefined(cause)) => Err(Error::Invalid(cause)),
+        Verdict::Undecided(Reason::Inconclusive(_))
+            if options.method == Method::Auto && exact(Method::Hurwitz).is_ok_and(|v| v.is_stable()) =>
+        {
+            report(Verdict::Stable, Method::Hurwitz)
+        }
         verdict => report(verdict, Method::Exclusion),
     }
 }
@@ -126,29 +142,26 @@ pub fn margin(
             return Ok(MarginReport { bracket, method: options.method, shares: Vec::new() });
         }
     };
-    let exactly = || {
-        by_kharitonov(&system, &set, budget)?;
+    let exactly = |method| {
+        by_exact(method, &system, &set, budget)?;
         let decide = |set: &ParameterSet| {
-            let verdict = by_kharitonov(&system, set, budget);
-            verdict
-                .unwrap_or_else(|error| Verdict::Undecided(Reason::Inconclusive(error.to_string())))
+            let verdict = by_exact(method, &system, set, budget);
+            verdict.unwrap_or_else(|error| Verdict::Undecided(Reason::Inconclusive(error.to_string())))
         };
         let nominal = dstab_exclusion::check_nominal(system.family(), &set, budget);
-        Ok::<_, Error>((margin_by(&set, tolerance, budget, nominal, decide), Method::Kharitonov))
+        Ok::<_, Error>((margin_by(&set, tolerance, budget, nominal, decide), method))
     };
     let (bracket, method) = match options.method {
-        Method::Kharitonov => exactly()?,
         Method::Auto | Method::Exclusion => {
-            let bracket = dstab_exclusion::margin(system.family(), &set, tolerance, budget);
-            let is_open = options.method == Method::Auto
-                && matches!(bracket.reason(), Some(Reason::Inconclusive(_)));
-            let closed = is_open
-                .then(exactly)
-                .and_then(Result::ok)
-                .filter(|exact| exact.0.reason().is_none());
-            closed.unwrap_or((bracket, Method::Exclusion))
+            let mut best = (dstab_exclusion::margin(system.family(), &set, tolerance, budget), Method::Exclusion);
+            for method in [Method::Kharitonov, Method::Hurwitz] {
+                let is_open = matches!(best.0.reason(), Some(Reason::Inconclusive(_)));
+                let exact = (is_open && options.method == Method::Auto).then(|| exactly(method).ok()).flatten();
+                best = exact.filter(|exact| exact.0.reason().is_none() || exact.0.lower() > 2.0 * best.0.lower()).unwrap_or(best);
+            }
+            best
         }
-        method => return Err(method.refuses("it makes maps")),
+        method => exactly(method)?,
     };
     if set.is_empty() && bracket.witness().is_none() {
         return Err(Error::Invalid(

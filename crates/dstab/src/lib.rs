@@ -19,12 +19,16 @@
 //! ```
 
 mod checking;
+mod decomposition;
 mod error;
+mod hopeless;
 mod mapping;
 mod options;
 pub mod picture;
+mod roots;
 mod system;
 pub mod text;
+mod values;
 
 pub use checking::{CheckReport, MarginReport, check, margin};
 pub use dstab_arith as arith;
@@ -38,7 +42,10 @@ pub use dstab_problem as problem;
 pub use dstab_problem::Problem;
 pub use dstab_proof::{Bracket, Budget, Progress, Reason, Stop, Verdict, Witness};
 pub use dstab_region as region;
+pub use decomposition::Decomposition;
 pub use error::Error;
 pub use mapping::{MapReport, interval_design, map};
 pub use options::{Method, Options};
+pub use roots::{RootsReport, root_cloud, roots};
 pub use system::parameter_set;
+pub use values::{ValuesReport, values};

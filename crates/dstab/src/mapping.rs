@@ -3,22 +3,36 @@
 use std::sync::OnceLock;
 
 use dstab_interval::{FamilyError, IntervalDesign, Rectangles};
-use dstab_map::{Cell, Class, Map, PaveOptions, pave};
+use dstab_map::{Cell, Class, Map, pave};
 use dstab_poly::ExpansionError;
 use dstab_problem::Problem;
-use dstab_proof::Budget;
+use dstab_proof::{Budget, Reason, Stop};
+use dstab_exclusion::Exclusion;
+use dstab_expr::QuasiPolynomial;
 
-use crate::{Error, Method, Options};
+use crate::system::{System, parameter_set};
+use crate::{Decomposition, Error, Method, Options, hopeless};
 
 /// A proved stability map.
 #[derive(Clone, Debug)]
 pub struct MapReport {
     map: Map,
     method: Method,
+    reason: Option<Reason>,
+    decomposition: Option<Decomposition>,
     center: OnceLock<Option<Vec<f64>>>,
 }
 
 impl MapReport {
+    pub(crate) fn new(map: Map, method: Method) -> Self {
+        Self { reason: map.stop().map(Reason::from), map, method, decomposition: None, center: OnceLock::new() }
+    }
+
+    /// The sets of constant root count, if [`Options::with_counts`] asked for them.
+    pub fn decomposition(&self) -> Option<&Decomposition> {
+        self.decomposition.as_ref()
+    }
+
     /// The cells. Its axes are the problem's design parameters, in order.
     pub fn map(&self) -> &Map {
         &self.map
@@ -27,6 +41,11 @@ impl MapReport {
     /// The method that proved them.
     pub fn method(&self) -> Method {
         self.method
+    }
+
+    /// Why the accuracy was not reached, if it was not.
+    pub fn reason(&self) -> Option<&Reason> {
+        self.reason.as_ref()
     }
 
     /// The design values that lie deepest in the proved set.
@@ -41,10 +60,8 @@ fn domain_of(problem: &Problem) -> Result<Cell, Error> {
     Ok(Cell::new(&ranges)?)
 }
 
-fn as_interval_design(problem: &Problem) -> Result<IntervalDesign, FamilyError> {
+fn as_interval_design(problem: &Problem, function: &QuasiPolynomial) -> Result<IntervalDesign, FamilyError> {
     let refuse = |reason: &str| Err(FamilyError::NotApplicable(reason.to_owned()));
-    let function = problem.characteristic(&Budget::default());
-    let function = function.map_err(|error| FamilyError::NotApplicable(error.message().into()))?;
     if !problem.region().is_hurwitz() {
         return refuse("the region is not the left half-plane");
     }
@@ -63,8 +80,8 @@ fn as_interval_design(problem: &Problem) -> Result<IntervalDesign, FamilyError> 
 
 /// The problem as an interval polynomial with design parameters, and their domain.
 pub fn interval_design(problem: &Problem) -> Result<(IntervalDesign, Cell), Error> {
-    let domain = domain_of(problem)?;
-    Ok((as_interval_design(problem).map_err(|error| Method::Kharitonov.refuses(error))?, domain))
+    let design = as_interval_design(problem, problem.characteristic(&Budget::default())?);
+    Ok((design.map_err(|error| Method::Kharitonov.refuses(error))?, domain_of(problem)?))
 }
 
 fn by_rectangles(
@@ -79,24 +96,69 @@ fn by_rectangles(
     Ok(rectangles.to_map())
 }
 
+fn unexplored(domain: &Cell, stop: Stop) -> Map {
+    Map::from_boxes(*domain, [(*domain, Class::Undecided)], Some(stop))
+}
+
+/// The methods for interval polynomials.
+fn by_intervals(problem: &Problem, domain: &Cell, method: Method, options: &Options, budget: &Budget) -> Result<Map, Error> {
+    let map = as_interval_design(problem, problem.characteristic(budget)?).and_then(|design| match method {
+        Method::Rectangles => by_rectangles(&design, domain, options, budget),
+        _ => Ok(pave(&design.hurwitz_set(domain, budget)?, domain, &options.paving(), budget)),
+    });
+    map.or_else(|error| match error {
+        FamilyError::Expansion(ExpansionError::Stopped(stop)) => Ok(unexplored(domain, stop)),
+        error => Err(method.refuses(error)),
+    })
+}
+
+fn by_exclusion(problem: &Problem, domain: &Cell, options: &Options, budget: &Budget) -> Result<MapReport, Error> {
+    let set = parameter_set(problem)?;
+    let system = System::new(problem, &set, budget)?;
+    let classifier = match Exclusion::new(system.family(), &set, budget) {
+        Ok(classifier) => classifier,
+        Err(Reason::Undefined(cause)) => return Err(Error::Invalid(cause)),
+        Err(reason) => {
+            let report = MapReport::new(unexplored(domain, Stop::Precision), Method::Exclusion);
+            return Ok(MapReport { reason: Some(reason), ..report });
+        }
+    };
+    let map = hopeless::map(problem, &system, &set, domain, &options.paving(), budget);
+    Ok(MapReport::new(map.unwrap_or_else(|| pave(&classifier, domain, &options.paving(), budget)), Method::Exclusion))
+}
+
+fn counted(problem: &Problem, domain: &Cell, options: &Options, budget: &Budget) -> Result<Decomposition, Error> {
+    let set = parameter_set(problem)?;
+    let system = System::new(problem, &set, budget)?;
+    let map = match Exclusion::new(system.family(), &set, budget) {
+        Ok(classifier) => pave(&classifier.with_counts(), domain, &options.paving(), budget),
+        Err(Reason::Stopped(stop)) => unexplored(domain, stop),
+        Err(reason) => return Err(Error::Invalid(reason.to_string())),
+    };
+    let degree = problem.characteristic(budget)?.as_polynomial().map(|all| all.len().saturating_sub(1));
+    Ok(Decomposition::new(map, degree))
+}
+
 /// Paves the problem's design space into cells where every member is stable, cells where some
 /// member is not, and a thin undecided rest.
 pub fn map(problem: &Problem, options: &Options, budget: &Budget) -> Result<MapReport, Error> {
     options.validate()?;
     let domain = domain_of(problem)?;
-    let paving =
-        options.rho.map_or_else(PaveOptions::default, |rho| PaveOptions::default().with_rho(rho));
-    let method = if options.method == Method::Auto { Method::Kharitonov } else { options.method };
-    let map = as_interval_design(problem).and_then(|design| match method {
-        Method::Rectangles => by_rectangles(&design, &domain, options, budget),
-        _ => Ok(pave(&design.hurwitz_set(&domain, budget)?, &domain, &paving, budget)),
-    });
-    let map = match map {
-        Ok(map) => map,
-        Err(FamilyError::Expansion(ExpansionError::Stopped(stop))) => {
-            Map::from_boxes(domain, [(domain, Class::Undecided)], Some(stop))
-        }
-        Err(error) => return Err(method.refuses(error)),
+    let special = |method| Ok(MapReport::new(by_intervals(problem, &domain, method, options, budget)?, method));
+    let outcome = match options.method {
+        Method::Auto => special(Method::Kharitonov).or_else(|_: Error| by_exclusion(problem, &domain, options, budget)),
+        Method::Exclusion => by_exclusion(problem, &domain, options, budget),
+        method @ (Method::Kharitonov | Method::Rectangles) => special(method),
+        method => Err(method.refuses("it makes no maps")),
     };
-    Ok(MapReport { map, method, center: OnceLock::new() })
+    let mut report = match outcome {
+        Ok(report) => report,
+        Err(error) => return Ok(MapReport::new(unexplored(&domain, error.into_stop()?), options.method)),
+    };
+    if options.counts {
+        let decomposition = counted(problem, &domain, options, budget)?;
+        report.reason = report.reason.or(decomposition.map().stop().map(Reason::from));
+        report.decomposition = Some(decomposition);
+    }
+    Ok(report)
 }

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use dstab_map::PaveOptions;
+
 use crate::Error;
 
 /// A way to prove an answer.
@@ -16,6 +18,9 @@ pub enum Method {
     Kharitonov,
     /// Zero exclusion along the region's boundary, for any family and region.
     Exclusion,
+    /// Exact Hurwitz conditions, for few parameters. It only proves stability, but does so where
+    /// the degree drops by more than one.
+    Hurwitz,
     /// Pryashnikova's paving by rectangles.
     Rectangles,
 }
@@ -24,7 +29,7 @@ const METHOD_NAMES: &[(Method, &str)] = &[
     (Method::Auto, "auto"),
     (Method::Kharitonov, "kharitonov"),
     (Method::Exclusion, "exclusion"),
-    (Method::Rectangles, "rectangles"),
+    (Method::Hurwitz, "hurwitz"), (Method::Rectangles, "rectangles"),
 ];
 
 impl Method {
@@ -55,7 +60,8 @@ impl FromStr for Method {
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub(crate) method: Method,
-    pub(crate) rho: Option<f64>,
+    rho: Option<f64>,
+    pub(crate) counts: bool,
     tolerance: Option<f64>,
     pub(crate) d_max: Option<f64>,
 }
@@ -87,6 +93,17 @@ impl Options {
     pub fn with_tolerance(mut self, tolerance: f64) -> Self {
         self.tolerance = Some(tolerance);
         self
+    }
+
+    /// Asks a map for the whole D-decomposition too.
+    #[must_use]
+    pub fn with_counts(mut self, counts: bool) -> Self {
+        self.counts = counts;
+        self
+    }
+
+    pub(crate) fn paving(&self) -> PaveOptions {
+        self.rho.into_iter().fold(PaveOptions::default(), PaveOptions::with_rho)
     }
 
     pub(crate) fn tolerance(&self) -> f64 {

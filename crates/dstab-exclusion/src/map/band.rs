@@ -1,0 +1,59 @@
+//! The whole D-decomposition: sets of constant root count, and the band between them.
+
+use super::Bounds;
+use super::sweep::{Intruder, Sweep};
+use super::visit::Visit;
+use crate::climb::Track;
+
+/// A cell may hold two sets, the band between them, and a false start.
+const ROUNDS: usize = 5;
+
+impl Visit<'_> {
+    /// Two members that push the intruder's root out and in, across the whole cell if they can.
+    fn extremes(&self, intruder: &Intruder, anchor: &[f64; 3]) -> [Vec<f64>; 2] {
+        let (family, shape) = (self.classifier.family, self.classifier.atlas.shape);
+        let members = [&intruder.member, &intruder.opposite].map(|member| self.placed(member, anchor));
+        let Some(track) = intruder.root.and_then(|root| Track::start(family, members[0].clone(), root)) else {
+            return members;
+        };
+        let wanted = 4.0 * self.swing(&track);
+        [track.clone(), track.inward()].map(|track| track.nudge(family, shape, wanted).member)
+    }
+
+    /// Where two members have different counts, one between them has a root on the boundary.
+    fn claim_band(&mut self, intruder: &Intruder, anchor: [f64; 3]) -> bool {
+        let (family, budget) = (self.classifier.family, self.classifier.budget);
+        let [outer, inner] = self.extremes(intruder, &anchor);
+        let corners = [&intruder.member, &intruder.opposite, &self.classifier.atlas.shape.nominal];
+        // Another root may cross the other way between the extremes.
+        let between = |part: f64| outer.iter().zip(&inner).map(|(a, b)| a + part * (b - a)).collect::<Vec<_>>();
+        let members = [outer.clone(), inner.clone()].into_iter().chain([0.5, 0.25, 0.75].map(between));
+        let members = members.chain(corners.map(|member| self.placed(member, &anchor)));
+        let mut counted = members.filter_map(|member| Some((family.count_outside(&member, budget)?, member)));
+        let Some((count, first)) = counted.next() else { return false };
+        let Some((_, second)) = counted.find(|other| other.0 != count) else { return false };
+        let Some((count, bounds)) = self.count_member(&first, anchor) else { return false };
+        let Some((other, more)) = self.count_member(&second, anchor) else { return false };
+        count != other && self.claim_unstable(bounds.into_iter().chain(more).collect::<Bounds>())
+    }
+
+    pub(super) fn count_all(&mut self) {
+        // The cell's halves do not inherit the counted parts, so no piece is settled by them.
+        let (unbanded, mut trusting) = (self.open.vertices(), true);
+        for round in 0..ROUNDS {
+            let thin = if round == 0 { 1e-9 } else { 6.0 * self.tolerance() };
+            let Some((anchor, _)) = self.open.anchor().filter(|anchor| anchor.1 > thin) else { return };
+            let Sweep { planes, intruder } = self.sweep_family(anchor, &unbanded, trusting);
+            let mut is_banded = |intruder: &Intruder| self.claim_band(intruder, intruder.place);
+            let banded = intruder.as_ref().is_some_and(&mut is_banded);
+            match planes {
+                Some(bounds) => {
+                    let Some(count) = self.count_family(&bounds, &anchor) else { return };
+                    self.claim_count(count, bounds);
+                }
+                None if banded || (std::mem::take(&mut trusting) && intruder.is_some()) => {}
+                None => return,
+            }
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! Maps: which design values make every member stable?
+//!
+//! In each cell, the worst member gives the outer plane: one of its roots is proved to be outside
+//! the region beyond it. The pieces of boundary that may still hold a zero give the inner planes,
+//! and a root count at one point says what lies within them. A cell's halves inherit all of that.
+
+mod band;
+mod open;
+mod root;
+mod sweep;
+mod visit;
+
+use dstab_map::{Cell, Classifier, Findings, HalfSpace};
+use dstab_proof::{Budget, Reason};
+use smallvec::SmallVec;
+
+use crate::climb::Track;
+use crate::enclosure::Layout;
+use crate::piece::{Atlas, Piece};
+use crate::{Family, Form, ParameterSet};
+
+/// The points of a cell that lie in all of these half-spaces.
+type Bounds = SmallVec<[HalfSpace; 1]>;
+
+/// Classifies design cells by zero exclusion, for [`dstab_map::pave`].
+pub struct Exclusion<'a> {
+    family: &'a dyn Family,
+    atlas: Atlas<'a>,
+    near: Option<(&'a Form, Layout)>,
+    counts: bool,
+    budget: &'a Budget,
+}
+
+/// What a cell has learned.
+#[derive(Clone, Default)]
+pub struct Lessons {
+    /// The pieces that may have a zero in the part of the cell that is not proved unstable.
+    pieces: Vec<Piece>,
+    /// All other pieces have none within these.
+    cleared: Vec<HalfSpace>,
+    unstable: Vec<Bounds>,
+    /// Members that fail in the cell or near it.
+    tracks: Vec<Track>,
+    stable: Option<Vec<HalfSpace>>,
+}
+
+impl<'a> Exclusion<'a> {
+    /// The classifier of `family`, whose first parameters are the design axes of `set`. Cells
+    /// beyond the ranges of those stay undecided.
+    pub fn new(family: &'a dyn Family, set: &'a ParameterSet, budget: &'a Budget) -> Result<Self, Reason> {
+        if set.len() != family.parameter_count() || !(1..=3).contains(&set.design_count()) {
+            let reason = "the set must hold each parameter of the family, and one to three design axes";
+            return Err(Reason::Undefined(reason.into()));
+        }
+        let atlas = Atlas::new(family.boundary(set, budget)?, set.shape());
+        let near = family.near().map(|form| (form, Layout::new(form, set.shape())));
+        Ok(Self { family, atlas, near, counts: false, budget })
+    }
+
+    /// Asks for the whole D-decomposition, which gives the classes another meaning. A `Stable` piece
+    /// labelled `k` is one where every member has `k` roots outside the region and none on its
+    /// boundary. An `Unstable` piece is in the band between those, where some member has a root on
+    /// the boundary or loses degree.
+    #[must_use]
+    pub fn with_counts(mut self) -> Self {
+        self.counts = true;
+        self
+    }
+}
+
+impl Classifier for Exclusion<'_> {
+    type Knowledge = Lessons;
+
+    fn initial(&self) -> Lessons {
+        Lessons { pieces: self.atlas.pieces(&self.atlas.shape.outer), ..Lessons::default() }
+    }
+
+    fn classify(&self, cell: &Cell, parent: &Lessons, findings: &mut Findings) -> Lessons {
+        let shape = self.atlas.shape;
+        let covered = cell.sides().iter().zip(&shape.outer).all(|(side, all)| side.hull(*all) == *all);
+        if !covered || cell.dimension() != shape.design {
+            findings.abandon();
+            return Lessons::default();
+        }
+        visit::classify(self, cell, parent, findings)
+    }
+
+    fn heap_bytes(&self, lessons: &Lessons) -> usize {
+        let (count, stable) = (self.atlas.shape.outer.len(), lessons.stable.as_ref().map_or(0, Vec::len));
+        let planes = lessons.cleared.capacity() + 2 * lessons.unstable.capacity() + stable;
+        lessons.pieces.capacity() * (size_of::<Piece>() + if count > 5 { 16 * count + 48 } else { 0 })
+            + planes * size_of::<HalfSpace>()
+            + lessons.tracks.capacity() * (size_of::<Track>() + 32 * count + 48)
+    }
+}

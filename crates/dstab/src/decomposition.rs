@@ -1,0 +1,44 @@
+//! The D-decomposition: the design space parted by the number of roots in the region.
+
+use std::collections::BTreeSet;
+
+use dstab_map::Map;
+
+/// Proved sets of design values on which every member has the same root count, and the band
+/// between them, where some member has a root on the region's boundary or loses degree.
+#[derive(Clone, Debug)]
+pub struct Decomposition {
+    map: Map,
+    degree: Option<usize>,
+}
+
+impl Decomposition {
+    pub(crate) fn new(map: Map, degree: Option<usize>) -> Self {
+        Self { map, degree }
+    }
+
+    /// The cells. A piece with the label `k` has `k` roots outside the region, and the class
+    /// `Stable` whatever `k` is; the band has the class `Unstable`. So this map's rho is the
+    /// undecided part over all the counted ones.
+    pub fn map(&self) -> &Map {
+        &self.map
+    }
+
+    /// The counts of roots outside the region that occur, in rising order.
+    pub fn outside_counts(&self) -> Vec<u32> {
+        let mut counts = BTreeSet::new();
+        self.map.for_each_piece(|piece| counts.extend(piece.label));
+        counts.into_iter().collect()
+    }
+
+    /// The `k` of the set D(k) with so many roots outside: the number inside. Only polynomials have
+    /// one.
+    pub fn inside_count(&self, outside: u32) -> Option<usize> {
+        self.degree?.checked_sub(outside as usize)
+    }
+
+    /// A short name for that set: `D(k)`, or else the number outside.
+    pub fn name(&self, outside: u32) -> String {
+        self.inside_count(outside).map_or_else(|| format!("{outside} outside"), |k| format!("D({k})"))
+    }
+}

@@ -98,6 +98,9 @@ pub(crate) struct MapArguments {
     /// Map every count of roots outside the region, and the band between them
     #[arg(long)]
     pub(crate) counts: bool,
+    /// Add the D-decomposition's curves, which are computed, not proved; needs two affine axes
+    #[arg(long)]
+    pub(crate) curves: bool,
     /// With --method rectangles, the longest undecided side [default: 1/1000 of the domain]
     #[arg(long, value_name = "D", allow_negative_numbers = true)]
     pub(crate) d_max: Option<f64>,

@@ -1,8 +1,10 @@
 //! `dstab map`.
 
-use std::io::{self, Write};
+mod counts;
+mod curves;
+mod export;
 
-use dstab::paving::{Cell, Class, Map, Piece, Shape};
+use dstab::paving::{Cell, Class, Map, Piece};
 use dstab::text::{at_least, at_most, short};
 use dstab::{MapReport, Problem};
 use serde_json::{Value, json};
@@ -18,19 +20,35 @@ pub(crate) fn run(arguments: &MapArguments) -> Result<Status, Failure> {
     let problem = &session.problem;
     let options = arguments.rho.into_iter().fold(session.options(), |all, rho| all.with_rho(rho));
     let options = arguments.d_max.into_iter().fold(options, |all, d_max| all.with_d_max(d_max));
+    // The curves come first: they are quick, and may be refused.
+    let curves = arguments.curves.then(|| dstab::curves(problem, &session.budget)).transpose()?;
+    let curves = curves.as_ref();
     let report = dstab::map(problem, &options.with_counts(arguments.counts), &session.budget)?;
     let mut json = session.finish(report.method());
     describe(&mut json, problem, &report);
-    let figure = std::cell::LazyCell::new(|| dstab::picture::map(problem, &report));
+    if let Some(curves) = curves {
+        json["curve_summary"] = curves::describe(curves);
+    }
+    let figure = std::cell::LazyCell::new(|| match curves {
+        Some(curves) => dstab::picture::map_with_curves(problem, &report, curves),
+        None => dstab::picture::map(problem, &report),
+    });
     for output in &session.outputs {
         match output.format {
             Format::Svg | Format::Png => output.write_figure(&figure)?,
-            Format::Json => output.write(|file| write_json(file, &json, report.map()))?,
-            Format::Csv => output.write(|file| write_csv(file, problem, report.map()))?,
+            Format::Json => {
+                output.write(|file| export::write_json(file, &json, &report, curves))?
+            }
+            Format::Csv => {
+                output.write(|file| export::write_csv(file, problem, report.map(), curves))?
+            }
         }
     }
-    session.print(&json, || summary(problem, &report, &json))?;
-    Ok(if report.reason().is_some() { Status::Undecided } else { Status::Done })
+    session.print(&json, || {
+        summary(problem, &report, &json) + &curves.map(curves::summary).unwrap_or_default()
+    })?;
+    let stopped = report.reason().is_some() || curves.is_some_and(|curves| curves.stop().is_some());
+    Ok(if stopped { Status::Undecided } else { Status::Done })
 }
 
 fn axis_names(problem: &Problem) -> impl Iterator<Item = &str> {
@@ -55,6 +73,9 @@ fn describe(json: &mut Value, problem: &Problem, report: &MapReport) {
     json["cell_count"] = json!(map.cell_count());
     let named = |center: &[f64]| axis_names(problem).zip(center.iter().copied()).collect();
     json["center"] = report.center().map_or(Value::Null, named);
+    if let Some(decomposition) = report.decomposition() {
+        json["counts"] = counts::describe(decomposition, false);
+    }
     if let Some(stop) = report.reason() {
         json["reason"] = json!(stop.to_string());
     }
@@ -95,72 +116,9 @@ fn summary(problem: &Problem, report: &MapReport, json: &Value) -> String {
         let value = |(name, &x): (&str, &f64)| format!("{name} = {}", short(x, center_digits(map)));
         text += &row("center", &list(axis_names(problem).zip(center).map(value)));
     }
+    text.extend(report.decomposition().map(|sets| counts::summary(sets, measure)));
     if let Some(stop) = report.reason() {
         text += &row("stopped", &format!("{stop}; what is shown is proved"));
     }
     text
-}
-
-/// Visits each piece until one cannot be written.
-fn write_pieces(
-    map: &Map,
-    mut write: impl FnMut(usize, Piece<'_>) -> io::Result<()>,
-) -> io::Result<()> {
-    let (mut result, mut index) = (Ok(()), 0);
-    map.for_each_piece(|piece| {
-        if result.is_ok() {
-            result = write(index, piece);
-            index += 1;
-        }
-    });
-    result
-}
-
-/// Streams the cells, which can far outnumber what fits in memory as JSON values.
-fn write_json(file: &mut dyn Write, summary: &Value, map: &Map) -> io::Result<()> {
-    writeln!(file, "{{")?;
-    for (key, value) in summary.as_object().into_iter().flatten() {
-        writeln!(file, "{}: {value},", json!(key))?;
-    }
-    write!(file, "\"outlines\": ")?;
-    match map.domain().dimension() {
-        1 => serde_json::to_writer(&mut *file, &map.intervals(is_stable))?,
-        2 => serde_json::to_writer(&mut *file, &map.rings(0.0, is_stable))?,
-        _ => write!(file, "[]")?,
-    }
-    write!(file, ",\n\"cells\": [")?;
-    write_pieces(map, |index, piece| {
-        let separator = if index == 0 { "" } else { "," };
-        write!(file, "{separator}\n{{\"class\":\"{}\",", piece.class.name())?;
-        match piece.shape {
-            Shape::Box(cell) => write!(file, "\"box\":{}}}", serde_json::to_string(&ranges(cell))?),
-            Shape::Polygon(ring) => write!(file, "\"polygon\":{}}}", serde_json::to_string(ring)?),
-        }
-    })?;
-    writeln!(file, "\n]}}")
-}
-
-/// With two axes, a row for each vertex of each cell; otherwise a row for each box.
-fn write_csv(file: &mut dyn Write, problem: &Problem, map: &Map) -> io::Result<()> {
-    let mut csv = csv::Writer::from_writer(file);
-    let planar = map.domain().dimension() == 2;
-    let suffixes: &[&str] = if planar { &[""] } else { &["_lo", "_hi"] };
-    let columns =
-        axis_names(problem).flat_map(|name| suffixes.iter().map(move |s| format!("{name}{s}")));
-    csv.write_record(["cell".to_owned(), "class".to_owned()].into_iter().chain(columns))?;
-    write_pieces(map, |index, piece| {
-        let mut write = |numbers: &[f64]| csv.serialize((index, piece.class.name(), numbers));
-        match piece.shape {
-            Shape::Polygon(ring) => ring.iter().try_for_each(|vertex| write(vertex))?,
-            Shape::Box(cell) => match ranges(cell)[..] {
-                [[left, right], [bottom, top]] => {
-                    let corners = [[left, bottom], [right, bottom], [right, top], [left, top]];
-                    corners.iter().try_for_each(|corner| write(corner))?;
-                }
-                ref sides => write(sides.as_flattened())?,
-            },
-        }
-        Ok(())
-    })?;
-    csv.flush()
 }

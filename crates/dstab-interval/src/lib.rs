@@ -14,6 +14,7 @@
 mod affine;
 mod charts;
 mod complex_kharitonov;
+mod curves;
 mod error;
 mod faces;
 mod independent;
@@ -26,6 +27,7 @@ mod tsypkin_polyak;
 
 pub use affine::{AffineFamily, AffineVerdict};
 pub use complex_kharitonov::ComplexIntervalPolynomial;
+pub use curves::{Curve, CurveKind, CurveProblem, Curves};
 pub use error::FamilyError;
 pub use interval_design::IntervalDesign;
 pub use kharitonov::IntervalPolynomial;

@@ -1,6 +1,8 @@
 //! One module for each paper. To add one, write its `PAPER` and list it in [`PAPERS`].
 
+mod mohsenipour;
 mod pryashnikova;
+mod tremba;
 
 use crate::report::Report;
 
@@ -12,4 +14,4 @@ pub(crate) struct Paper {
     pub(crate) reproduce: fn(&mut Report, bool) -> anyhow::Result<()>,
 }
 
-pub(crate) const PAPERS: &[Paper] = &[pryashnikova::PAPER];
+pub(crate) const PAPERS: &[Paper] = &[pryashnikova::PAPER, tremba::PAPER, mohsenipour::PAPER];

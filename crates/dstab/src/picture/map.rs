@@ -4,13 +4,18 @@ use dstab_map::{Class, Map, Piece};
 use dstab_plot::{Axis, Color, Figure, Layer, Marker, Panel};
 use dstab_problem::Problem;
 
-use crate::MapReport;
+use super::counts;
+use crate::{CurveKind, Curves, MapReport};
 
 /// A map with three axes is drawn as this many slices.
 const SLICES: usize = 6;
 
 /// The rings of the chosen pieces; with one axis, bars of height 1.
-fn rings(map: &Map, level: f64, select: impl Fn(&Piece<'_>) -> bool) -> Vec<Vec<[f64; 2]>> {
+pub(super) fn rings(
+    map: &Map,
+    level: f64,
+    select: impl Fn(&Piece<'_>) -> bool,
+) -> Vec<Vec<[f64; 2]>> {
     if map.domain().dimension() > 1 {
         return map.rings(level, select);
     }
@@ -19,20 +24,24 @@ fn rings(map: &Map, level: f64, select: impl Fn(&Piece<'_>) -> bool) -> Vec<Vec<
 }
 
 /// Twice the area that a ring encloses.
-fn extent(ring: &[[f64; 2]]) -> f64 {
+pub(super) fn extent(ring: &[[f64; 2]]) -> f64 {
     let ray = |v: &[f64; 2]| [v[0] - ring[0][0], v[1] - ring[0][1]];
     let triangles = ring.windows(2).map(|pair| (ray(&pair[0]), ray(&pair[1])));
     triangles.map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum::<f64>().abs()
 }
 
-fn filled(panel: Panel, map: &Map, level: f64) -> Panel {
+fn filled(panel: Panel, report: &MapReport, level: f64) -> Panel {
+    let map = report.map();
     let of = |class| rings(map, level, |piece| piece.class == class);
     // The outline keeps a tiny island visible, and would turn a cut's stray sliver into a dot.
     let mut stable = of(Class::Stable);
     let largest = stable.iter().map(|ring| extent(ring)).fold(0.0, f64::max);
     stable.retain(|ring| extent(ring) > largest * map.rho().unwrap_or(0.0).min(1e-2) * 1e-2);
+    let panel = panel.layer(Layer::background(Color::UNDECIDED).label("undecided"));
+    if let Some(decomposition) = report.decomposition() {
+        return counts::filled(panel, decomposition, stable, level);
+    }
     panel
-        .layer(Layer::background(Color::UNDECIDED).label("undecided"))
         .layer(Layer::fill(of(Class::Unstable), Color::UNSTABLE).label("proved unstable"))
         .layer(Layer::fill(stable, Color::STABLE).outlined().label("proved stable"))
 }
@@ -55,8 +64,45 @@ fn slice_levels(map: &Map) -> Vec<f64> {
         .collect()
 }
 
-/// Draws a map: a bar for one axis, a plane for two, and labelled slices for three.
+fn overlaid(mut panel: Panel, curves: &Curves) -> Panel {
+    let styles = [
+        (CurveKind::Envelope, Color::INK, "envelope"),
+        (CurveKind::Nominal, Color::ACCENT, "nominal curve"),
+        (CurveKind::SingularLine, Color::rgb(0x00, 0x6d, 0x4f), "singular line"),
+        (CurveKind::DegreeDropLine, Color::rgb(0x6a, 0x3d, 0x9a), "degree-drop line"),
+    ];
+    for (kind, color, label) in styles {
+        let lines: Vec<_> =
+            curves.iter().filter(|c| c.kind() == kind).map(|c| c.points().to_vec()).collect();
+        if !lines.is_empty() {
+            let layer = Layer::line(lines, color).width(1.3).label(label);
+            panel = panel.layer(if kind == CurveKind::Envelope { layer } else { layer.dashed() });
+        }
+    }
+    panel
+}
+
+/// Draws a map: a bar for one axis, a plane for two, and labelled slices for three. If the report
+/// has root counts, each of their sets is coloured and named.
 pub fn map(problem: &Problem, report: &MapReport) -> Figure {
+    draw(problem, report, &Curves::default())
+}
+
+/// The same, with the problem's [`curves`](crate::curves()) laid over it.
+pub fn map_with_curves(problem: &Problem, report: &MapReport, curves: &Curves) -> Figure {
+    let figure = draw(problem, report, curves).note(
+        "The cells are proved. The curves are computed in floating point; the dashed ones belong \
+         to the nominal system.",
+    );
+    let stop = curves.stop().map(|stop| format!("the curves are incomplete: {stop}"));
+    curves
+        .notes()
+        .iter()
+        .chain(&stop)
+        .fold(figure, |figure, note| figure.note(format!("Note: {note}.")))
+}
+
+fn draw(problem: &Problem, report: &MapReport, curves: &Curves) -> Figure {
     let map = report.map();
     let name = |index: usize| problem.parameters().get(index).map_or("", |axis| axis.name());
     let sides = map.domain().sides();
@@ -73,15 +119,16 @@ pub fn map(problem: &Problem, report: &MapReport) -> Figure {
         None => "nothing is proved stable".to_owned(),
     };
     let figure = Figure::new(problem.title().unwrap_or("Robust stability map")).subtitle(subtitle);
+    let figure = report.decomposition().map(counts::key).into_iter().fold(figure, Figure::note);
     if sides.len() == 3 {
         return slice_levels(map).into_iter().fold(figure, |figure, level| {
             let caption = format!("{} = {}", name(2), crate::text::short(level, 15));
-            figure.panel(filled(Panel::new(axis(0), axis(1)).caption(caption), map, level))
+            figure.panel(filled(Panel::new(axis(0), axis(1)).caption(caption), report, level))
         });
     }
     let panel = if sides.len() == 1 { Panel::strip(axis(0)) } else { Panel::new(axis(0), axis(1)) };
-    let mut panel = filled(panel, map, 0.0);
-    if let Some(center) = report.center() {
+    let mut panel = overlaid(filled(panel, report, 0.0), curves);
+    if let Some(center) = report.center().filter(|_| report.decomposition().is_none()) {
         let point = [center[0], center.get(1).copied().unwrap_or(0.5)];
         panel =
             panel.layer(Layer::points(vec![point], Marker::Plus, Color::INK).label("most central"));

@@ -1,6 +1,10 @@
 //! Whole problems, from their text to their answer.
 
 mod agreement;
+mod curves;
+mod fractional;
+mod fractional_bounds;
+mod general_maps;
 mod interval_maps;
 mod margins;
 mod planted;

@@ -51,6 +51,11 @@ impl Affine {
         self.inputs >> index.min(63) & 1 == 1
     }
 
+    /// Some value in `range`, which depends on the same variables as `inputs` do.
+    pub fn somewhere_in(range: Interval, inputs: &[&Self]) -> Self {
+        Self::constant(range).reading(inputs.iter().fold(0, |all, input| all | input.inputs))
+    }
+
     fn reading(mut self, inputs: u64) -> Self {
         self.inputs = inputs;
         self

@@ -49,6 +49,18 @@ pub fn is_defined(formula: &Formula, set: &ParameterSet) -> bool {
     false
 }
 
+/// Whether the charts are proved to have no zero on the whole set, design axes included. `false`
+/// means that one comes within rounding of zero.
+pub fn never_vanishes(charts: Vec<Chart>, set: &ParameterSet, budget: &Budget) -> Result<bool, Reason> {
+    let shape = Shape { design: 0, ..set.shape().clone() };
+    match exclude_zero(Atlas::new(charts, &shape), STEPS, budget, |suspect| suspect.stuck.then_some(())) {
+        Outcome::Clear => Ok(true),
+        Outcome::Stopped(stop) => Err(stop.into()),
+        Outcome::Unfinished => Err(Reason::Inconclusive("a divisor or a leading coefficient could not be kept from zero".into())),
+        Outcome::Found(()) | Outcome::Stuck(_) => Ok(false),
+    }
+}
+
 /// Proves that the atoms of `function` are defined on `set`, and that no cleared denominator
 /// vanishes there. Those that depend on design axes alone come back as charts, to be cut out.
 pub fn guards(
@@ -76,22 +88,13 @@ pub fn guards(
             charts.push(chart);
             continue;
         }
-        let shape = Shape { design: 0, ..set.shape().clone() };
-        match exclude_zero(Atlas::new(vec![chart], &shape), STEPS, budget, |s| {
-            s.stuck.then_some(())
-        }) {
-            Outcome::Clear => {}
-            Outcome::Stopped(stop) => return Err(stop.into()),
-            Outcome::Unfinished => {
+        match never_vanishes(vec![chart], set, budget) {
+            Ok(true) => {}
+            Ok(false) => {
                 let text = denominator.text();
-                return Err(Reason::Inconclusive(format!("the denominator `{text}` could not be kept from zero")));
+                return Err(Reason::Undefined(format!("the denominator `{text}` can vanish within the parameter ranges")));
             }
-            _ => {
-                let text = denominator.text();
-                return Err(Reason::Undefined(format!(
-                    "the denominator `{text}` can vanish within the parameter ranges"
-                )));
-            }
+            Err(reason) => return Err(reason),
         }
     }
     Ok(charts)

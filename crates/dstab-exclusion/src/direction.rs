@@ -21,6 +21,8 @@ type Points = SmallVec<[Complex64; 12]>;
 struct Sketch<'a> {
     center: Complex64,
     generators: Points,
+    /// The half-widths of the part that splitting would shrink faster than the rest.
+    curvature: [f64; 2],
     balls: SmallVec<[(&'a crate::norm::Norm, Points); 1]>,
     target: Points,
     anchor: Complex64,
@@ -43,6 +45,7 @@ impl Sketch<'_> {
             (least, most) = (least.min(height), most.max(height));
         }
         let range = most - least;
+        let bend = direction.re.abs() * self.curvature[0] + direction.im.abs() * self.curvature[1];
         let size = center.abs() + spread + range + f64::MIN_POSITIVE;
         [(center, least, anchor), (-center, -most, -anchor)].map(|(center, least, anchor)| {
             let (lowest, at_anchor) = (center + least - spread, center + anchor - spread);
@@ -51,7 +54,8 @@ impl Sketch<'_> {
             } else if at_anchor > 0.0 {
                 lowest / range
             } else {
-                at_anchor / size - 2.0
+                // Prefer a direction in which only curvature is in the way.
+                (at_anchor + bend) / size - 2.0
             }
         })
     }
@@ -81,7 +85,8 @@ pub(crate) fn propose(
     let sketch = Sketch {
         center: base[0],
         generators,
-        balls: layout.balls.iter().map(ball).collect(),
+        curvature: [0, 1].map(|i| blur[i] - enclosure.error[i]),
+        balls: layout.balls.iter().map(ball).filter(|ball: &(_, Points)| ball.1.iter().any(|g| *g != Complex64::ZERO)).collect(),
         target: target
             .map_or_else(Points::new, |target| target.vertices.iter().map(image).collect()),
         anchor: target.map_or(Complex64::ZERO, |target| image(&target.anchor)),
@@ -125,7 +130,7 @@ pub(crate) fn propose(
         let turn = Complex64::new(-from.im / aspect, from.re * aspect) * step;
         let sides =
             [from + turn, from - turn].map(|side| consider(side, &mut best, &mut best_score));
-        let level = if before < -2.0 { before + 2.0 } else { before };
+        let level = if before < -1.0 { before + 2.0 } else { before };
         if (before - sides[0].min(sides[1])).abs() < 0.02 * level.abs() {
             break;
         }

@@ -43,7 +43,7 @@ mod tests;
 
 pub use check::{check, check_nominal, quick_witness};
 pub use coefficients::{Coefficients, atoms_of, in_form_variables};
-pub use defined::{guards, is_defined};
+pub use defined::{guards, is_defined, never_vanishes};
 pub use family::{Chart, Family, Judgement, RootMotion};
 pub use form::{Dependents, Form};
 pub use map::Exclusion;

@@ -18,7 +18,7 @@ const BLIND_STEPS: usize = 2_000_000;
 /// Brackets the largest factor by which `set` can grow about its nominal point while every member
 /// stays stable, to a relative gap of `tolerance`.
 pub fn margin(family: &dyn Family, set: &ParameterSet, tolerance: f64, budget: &Budget) -> Bracket {
-    let decide = |scaled: &ParameterSet, steps| check_from_nominal(family, scaled, steps, budget);
+    let decide = |scaled: &ParameterSet, _, steps| check_from_nominal(family, scaled, steps, budget);
     let improve = |witness: &Witness, lower, upper| {
         polish(family, set, witness, [lower, upper], tolerance, budget)
     };
@@ -26,15 +26,15 @@ pub fn margin(family: &dyn Family, set: &ParameterSet, tolerance: f64, budget: &
 }
 
 /// The same search for any way to decide a set. `decide` is only given sets that hold the stable
-/// nominal member.
+/// nominal member, with the factor rounded up. A witness with a perturbation counts at that factor.
 pub fn margin_by(
     set: &ParameterSet,
     tolerance: f64,
     budget: &Budget,
     nominal: Verdict,
-    decide: impl Fn(&ParameterSet) -> Verdict,
+    decide: impl Fn(&ParameterSet, f64) -> Verdict,
 ) -> Bracket {
-    bracket(set, tolerance, budget, nominal, |scaled, _| Some(decide(scaled)), |_, _, _| None)
+    bracket(set, tolerance, budget, nominal, |scaled, factor, _| Some(decide(scaled, factor)), |_, _, _| None)
 }
 
 /// A short decimal within `slack` of `value`, relatively, so that witnesses are readable.
@@ -44,12 +44,17 @@ fn short_decimal(value: f64, slack: f64) -> Rational {
     decimal_of(rounded).unwrap_or(Rational::ONE)
 }
 
+/// The factor at which a witness fails that was found at `factor`.
+fn size_of_witness(set: &ParameterSet, witness: &Witness, factor: f64) -> f64 {
+    if witness.perturbations().is_empty() { set.gauge(witness.parameters()) } else { factor }
+}
+
 fn bracket(
     set: &ParameterSet,
     tolerance: f64,
     budget: &Budget,
     nominal: Verdict,
-    decide: impl Fn(&ParameterSet, usize) -> Option<Verdict>,
+    decide: impl Fn(&ParameterSet, f64, usize) -> Option<Verdict>,
     improve: impl Fn(&Witness, f64, f64) -> Option<Witness>,
 ) -> Bracket {
     match nominal {
@@ -86,14 +91,14 @@ fn bracket(
             (false, Some(_)) => BOLD_STEPS,
             (false, None) => BLIND_STEPS,
         };
-        let verdict = decide(&scaled, steps);
+        let verdict = decide(&scaled, tried.hi(), steps);
         let (was_stable, was_slow) =
             (verdict.as_ref().is_some_and(Verdict::is_stable), verdict.is_none());
         match verdict {
             None => patient = true,
             Some(Verdict::Stable) => lower = lower.max(tried.lo()),
             Some(Verdict::Unstable(witness)) => {
-                let gauge = |witness: &Witness| set.gauge(witness.parameters());
+                let gauge = |witness: &Witness| size_of_witness(set, witness, tried.hi());
                 let better = improve(&witness, lower, gauge(&witness).min(tried.hi()));
                 let better = better.map(|witness| (gauge(&witness), witness));
                 let found = (gauge(&witness).min(tried.hi()), witness);
@@ -159,9 +164,10 @@ fn bracket(
         if lower == 0.0 || lower >= LARGEST_FACTOR || budget.check().is_err() || is_closed(&failure) || failure.as_ref().is_some_and(|f| f.0 <= factor) {
             break;
         }
-        let scaled = set.scaled(&short_decimal(factor, 0.02 * tolerance));
-        if let Some(Verdict::Unstable(witness)) = scaled.ok().and_then(|scaled| decide(&scaled, BOLD_STEPS)) {
-            failure = Some((set.gauge(witness.parameters()), witness));
+        let exact = short_decimal(factor, 0.02 * tolerance);
+        let (scaled, factor) = (set.scaled(&exact), Interval::enclosing(&exact).hi());
+        if let Some(Verdict::Unstable(witness)) = scaled.ok().and_then(|scaled| decide(&scaled, factor, BOLD_STEPS)) {
+            failure = Some((size_of_witness(set, &witness, factor), witness));
         }
     }
     let reason = reason.filter(|_| !is_closed(&failure));

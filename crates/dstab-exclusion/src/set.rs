@@ -1,7 +1,8 @@
 //! The values that the parameters can take: a box, and lp balls.
 
 use dstab_arith::{Interval, Number, Rational, decimal_of, nearest_f64};
-use dstab_poly::Ring;
+use dstab_expr::Formula;
+use dstab_poly::{MultiPoly, Ring};
 
 use crate::norm::Norm;
 use crate::shape::{Ellipsoid, Shape};
@@ -159,6 +160,31 @@ impl ParameterSet {
         self.ranges.iter().map(|range| [range.lo.lo().clone(), range.hi.hi().clone()]).collect()
     }
 
+    /// An exact lower bound, term by term, on a polynomial in the parameters and then the `atoms`.
+    /// It is the least value on a box when no variable appears twice.
+    pub fn least_value(&self, polynomial: &MultiPoly<Rational>, atoms: &[Formula]) -> Option<Rational> {
+        let range = |variable: usize| match self.ranges.get(variable) {
+            Some(range) => Some([range.lo.lo().clone(), range.hi.hi().clone()]),
+            None => {
+                let range = Number::enclosed(atoms.get(variable - self.len())?.eval(self.bounds()))?;
+                Some([range.lo().clone(), range.hi().clone()])
+            }
+        };
+        let mut least = Rational::ZERO;
+        for (monomial, c) in polynomial.terms() {
+            let mut ends = [c.clone(), c.clone()];
+            for (variable, exponent) in monomial.powers() {
+                let [lo, hi] = range(variable)?;
+                let nearest_zero = Rational::ZERO.max(lo.clone()).min(hi.clone());
+                let factors = [lo, hi, nearest_zero].map(|x| x.power(exponent));
+                let products = || ends.iter().flat_map(|end| factors.iter().map(move |factor| end * factor));
+                ends = [products().min()?, products().max()?];
+            }
+            least += &ends[0];
+        }
+        Some(least)
+    }
+
     /// The nominal point in floats.
     pub fn approx_nominal(&self) -> &[f64] {
         &self.shape.nominal
@@ -238,6 +264,24 @@ impl ParameterSet {
         point.len() == self.len()
             && self.ranges.iter().zip(point).all(in_range)
             && (self.is_box() || self.gauge(point) <= 1.0)
+    }
+
+    /// Whether a box within [`Self::bounds`] may hold a point of the set.
+    pub fn may_meet(&self, bounds: &[Interval]) -> bool {
+        bounds.len() != self.len() || self.shape.balls.iter().all(|ball| ball.gauge(|i| bounds[i]).lo() <= 1.0)
+    }
+
+    /// `point`, brought into the set as well as floats can.
+    pub fn approx_member_near(&self, point: &[f64]) -> Vec<f64> {
+        let mut member: Vec<_> = point.iter().chain(self.shape.nominal.iter().skip(point.len())).copied().take(self.len()).collect();
+        self.shape.project(&mut member, 1.0);
+        member
+    }
+
+    /// A point of decimals near `point` that is proved to be in the set.
+    pub fn member_near(&self, point: &[f64]) -> Option<Vec<Rational>> {
+        let member = self.approx_member_near(point);
+        self.decimal_near(&member, 11).or_else(|| self.decimal_near(&member, 17))
     }
 
     fn clamped(&self, index: usize, value: Rational) -> Rational {

@@ -28,6 +28,7 @@ mod syntax;
 
 pub use constant::Constant;
 pub use error::{ExprError, closest};
+pub use expand::berkowitz::characteristic_polynomial;
 pub use formula::Formula;
 pub use matrix::{EntryDenominator, SymbolicMatrix};
 pub use quasi::{Denominator, QuasiPolynomial, Term};

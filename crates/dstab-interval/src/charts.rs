@@ -228,25 +228,9 @@ fn harmless_drop(family: &PolynomialFamily, set: &ParameterSet) -> Option<f64> {
     if !(is_uncertain && family.region.holds_far_left() && is_real(lead) && is_real(second)) {
         return None;
     }
-    // Each term's exact range; an atom's comes from intervals.
-    let mut ranges = set.exact_bounds();
-    for atom in family.function.atoms() {
-        let range = Number::enclosed(atom.eval(set.bounds()))?;
-        ranges.push([range.lo().clone(), range.hi().clone()]);
-    }
-    let (mut least, mut most) = (Rational::ZERO, Rational::ZERO);
-    for (monomial, c) in family.exact.last()?.terms() {
-        let mut ends = [c.re.clone(), c.re.clone()];
-        for (variable, exponent) in monomial.powers() {
-            let [lo, hi] = ranges.get(variable)?;
-            let nearest_zero = Rational::ZERO.clamp(lo.clone(), hi.clone());
-            let factors = [lo, hi, &nearest_zero].map(|x| x.power(exponent));
-            let products =
-                || ends.iter().flat_map(|end| factors.iter().map(move |factor| end * factor));
-            ends = [products().min()?, products().max()?];
-        }
-        (least, most) = (least + &ends[0], most + &ends[1]);
-    }
+    let lead = family.exact.last()?.map(|c| c.re.clone());
+    let least = set.least_value(&lead, family.function.atoms())?;
+    let most = -set.least_value(&-lead, family.function.atoms())?;
     // A coefficient within rounding of zero counts as reaching it.
     let slight = (&most - &least) / Rational::from(1u64 << 40);
     if least >= Rational::ZERO && least <= slight {

@@ -63,23 +63,6 @@ fn centred(coefficients: Vec<MultiPoly<ComplexRational>>) -> Vec<MultiPoly<Compl
     }
 }
 
-/// The verdict on a member with these roots.
-pub(crate) fn judgement_of(roots: &[LocatedRoot], region: &Region) -> Option<Judgement> {
-    let excess = |root: &&LocatedRoot| (region.approx_distance(root.center()).0, root.center().im);
-    let order = |a: &&LocatedRoot, b: &&LocatedRoot| {
-        let (a, b) = (excess(a), excess(b));
-        if (a.0 - b.0).abs() <= 1e-9 * (a.0.abs() + a.1.abs()) {
-            a.1.total_cmp(&b.1)
-        } else {
-            a.0.total_cmp(&b.0)
-        }
-    };
-    match roots.iter().filter(|root| root.fails()).max_by(order) {
-        Some(root) => Some(Judgement::Unstable(Some(root.center()))),
-        None => roots.iter().all(|root| root.place() == Place::Inside).then_some(Judgement::Stable),
-    }
-}
-
 impl PolynomialFamily {
     /// The family of `function`. `typical` only sets the scale of the search; any set can be
     /// decided.
@@ -181,13 +164,13 @@ impl Family for PolynomialFamily {
             |root: &LocatedRoot| !root.fails() || root.radius() <= 1e-10 * root.center().norm();
         let quick = locate_enclosed_roots(&self.numeric.enclose(&point), &self.region)
             .filter(|roots| self.function.denominators().is_empty() && roots.iter().all(is_sharp));
-        if let Some(judgement) = quick.and_then(|roots| judgement_of(&roots, &self.region)) {
+        if let Some(judgement) = quick.and_then(|roots| Judgement::of_roots(&roots, &self.region)) {
             return judgement;
         }
         match self.roots(member, budget) {
             Err(reason) => Judgement::Unknown(reason),
             Ok(None) => Judgement::Unstable(None),
-            Ok(Some(roots)) => judgement_of(&roots, &self.region).or_else(|| self.judge_irrational(member, budget)).unwrap_or_else(|| {
+            Ok(Some(roots)) => Judgement::of_roots(&roots, &self.region).or_else(|| self.judge_irrational(member, budget)).unwrap_or_else(|| {
                 let doubt = "a root is within rounding of the boundary, and irrational numbers hide which side it is on";
                 Judgement::Unknown(budget.check().map_or_else(Stop::into, |()| Reason::Inconclusive(doubt.into())))
             }),

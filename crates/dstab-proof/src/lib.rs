@@ -14,4 +14,4 @@ mod budget;
 mod verdict;
 
 pub use budget::{Budget, Progress, Stop};
-pub use verdict::{Bracket, Reason, Verdict, Witness};
+pub use verdict::{Bracket, Perturbation, Reason, Verdict, Witness};

@@ -56,12 +56,54 @@ pub enum Reason {
 pub struct Witness {
     parameters: Vec<Rational>,
     root: Option<Complex64>,
+    perturbations: Vec<Perturbation>,
+}
+
+/// A matrix `Δ` of a witness, rounded from one that is proved to fail.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Perturbation {
+    steps: usize,
+    rows: Vec<Vec<Complex64>>,
+}
+
+impl Perturbation {
+    /// The matrix with these rows, for the state that is delayed by `steps`.
+    pub fn new(steps: usize, rows: Vec<Vec<Complex64>>) -> Self {
+        Self { steps, rows }
+    }
+
+    /// The delay of the state that it acts on; 0 for the present one.
+    pub fn steps(&self) -> usize {
+        self.steps
+    }
+
+    /// The entries, row by row.
+    pub fn rows(&self) -> &[Vec<Complex64>] {
+        &self.rows
+    }
+
+    /// Whether every entry is real. A complex perturbation may not be physical.
+    pub fn is_real(&self) -> bool {
+        self.rows.iter().flatten().all(|entry| entry.im == 0.0)
+    }
 }
 
 impl Witness {
     /// The member with these parameter values, and about where its offending root is.
     pub fn new(parameters: Vec<Rational>, root: Option<Complex64>) -> Self {
-        Self { parameters, root }
+        Self { parameters, root, perturbations: Vec::new() }
+    }
+
+    /// Adds the perturbations under which the member fails.
+    #[must_use]
+    pub fn with_perturbations(mut self, perturbations: Vec<Perturbation>) -> Self {
+        self.perturbations = perturbations;
+        self
+    }
+
+    /// `Δ`, then those of the delayed matrices in order. Empty if the member fails without any.
+    pub fn perturbations(&self) -> &[Perturbation] {
+        &self.perturbations
     }
 
     /// The exact value of each real parameter.
@@ -70,7 +112,7 @@ impl Witness {
     }
 
     /// A root that is not in the region, to within rounding. `None` if the member is identically
-    /// zero.
+    /// zero, or its loop is not well posed.
     pub fn root(&self) -> Option<Complex64> {
         self.root
     }

@@ -144,7 +144,7 @@ pub fn margin(
     };
     let exactly = |method| {
         by_exact(method, &system, &set, budget)?;
-        let decide = |set: &ParameterSet| {
+        let decide = |set: &ParameterSet, _| {
             let verdict = by_exact(method, &system, set, budget);
             verdict.unwrap_or_else(|error| Verdict::Undecided(Reason::Inconclusive(error.to_string())))
         };

@@ -19,6 +19,7 @@
 //! ```
 
 mod checking;
+mod curves;
 mod decomposition;
 mod error;
 mod hopeless;
@@ -34,14 +35,18 @@ pub use checking::{CheckReport, MarginReport, check, margin};
 pub use dstab_arith as arith;
 pub use dstab_exclusion as exclusion;
 pub use dstab_expr as expr;
+pub use dstab_fractional as fractional;
 pub use dstab_interval as interval;
+pub use dstab_interval::{Curve, CurveKind, Curves};
 pub use dstab_map as paving;
 pub use dstab_plot as plot;
 pub use dstab_poly as poly;
 pub use dstab_problem as problem;
 pub use dstab_problem::Problem;
 pub use dstab_proof::{Bracket, Budget, Progress, Reason, Stop, Verdict, Witness};
+pub use dstab_radius as radius;
 pub use dstab_region as region;
+pub use curves::curves;
 pub use decomposition::Decomposition;
 pub use error::Error;
 pub use mapping::{MapReport, interval_design, map};

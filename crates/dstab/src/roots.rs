@@ -9,16 +9,19 @@ use crate::system::{System, uncertain_set};
 use crate::{Error, Method, Options};
 
 /// The nominal member's roots, each in a proved disk and with its proved place.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct RootsReport {
     roots: Vec<LocatedRoot>,
     /// Whether the roots inside the region are all listed.
     is_complete: bool,
+    is_infinite: bool,
+    infinitely_many_outside: bool,
     reason: Option<Reason>,
 }
 
 impl RootsReport {
     /// The disks, by rising real part. A spent budget can leave one of infinite radius, or none.
+    /// With fractional orders they hold the roots on the principal sheet.
     pub fn roots(&self) -> &[LocatedRoot] {
         &self.roots
     }
@@ -27,6 +30,43 @@ impl RootsReport {
     /// counted, or are infinitely many.
     pub fn inside(&self) -> Option<usize> {
         self.is_complete.then(|| self.count(Place::Inside))
+    }
+
+    /// Whether there are infinitely many roots, as with a dead time. The list then has those that
+    /// are not in the region, and the rightmost that were found inside it.
+    pub fn is_infinite(&self) -> bool {
+        self.is_infinite
+    }
+
+    /// Whether all but finitely many of infinitely many roots are proved to lie in the region.
+    pub fn infinitely_many_inside(&self) -> bool {
+        self.is_infinite && !self.infinitely_many_outside && self.reason.is_none()
+    }
+
+    /// Whether infinitely many lie outside the region. The counts then cover only the listed roots.
+    pub fn infinitely_many_outside(&self) -> bool {
+        self.infinitely_many_outside
+    }
+
+    /// The counts in words, such as `2 inside`, with those that are in doubt only if there are any.
+    pub fn counts_in_words(&self) -> Vec<String> {
+        if self.infinitely_many_outside {
+            return vec!["infinitely many outside".into()];
+        }
+        let mut counts: Vec<_> =
+            self.inside().iter().map(|count| format!("{count} inside")).collect();
+        counts.extend(self.infinitely_many_inside().then(|| "infinitely many inside".into()));
+        let floor = if self.reason.is_some() && !self.is_complete { "at least " } else { "" };
+        counts.push(format!(
+            "{floor}{} on the boundary, {floor}{} outside",
+            self.on(),
+            self.outside()
+        ));
+        let open = [(self.not_inside(), "on or outside"), (self.unknown(), "not placed")];
+        counts.extend(
+            open.iter().filter(|x| x.0 > 0).map(|(count, place)| format!("{count} {place}")),
+        );
+        counts
     }
 
     /// How many are proved to lie on the boundary.
@@ -49,7 +89,8 @@ impl RootsReport {
         self.count(Place::Unknown)
     }
 
-    /// Why the counts inside, on and outside are only lower bounds. `None` if they are exact.
+    /// Why the counts inside, on and outside are only lower bounds. `None` if they are exact, or
+    /// infinitely many roots lie outside.
     pub fn reason(&self) -> Option<&Reason> {
         self.reason.as_ref()
     }
@@ -88,15 +129,26 @@ pub fn roots(problem: &Problem, options: &Options, budget: &Budget) -> Result<Ro
     if options.method != Method::Auto {
         return Err(options.method.refuses("it does not locate roots"));
     }
-    let open =
-        |reason| Ok(RootsReport { roots: Vec::new(), is_complete: false, reason: Some(reason) });
+    let open = |reason| Ok(RootsReport { reason: Some(reason), ..RootsReport::default() });
     let set = uncertain_set(problem)?;
     let system = match System::new(problem, &set, budget) {
         Ok(system) => system,
         Err(error) => return open(error.into_stop()?.into()),
     };
     let Some(family) = system.polynomial() else {
-        return Err(Error::Invalid("only the roots of a polynomial can be listed".into()));
+        let member = problem.characteristic(budget)?.with_last_pinned(&set.nominal());
+        let member = member.map_err(|error| Error::Invalid(error.message().to_owned()))?;
+        return match dstab_fractional::principal_roots(&member, problem.region(), budget) {
+            Ok(list) => Ok(RootsReport {
+                roots: list.roots().to_vec(),
+                is_complete: list.is_complete(),
+                is_infinite: list.is_infinite(),
+                infinitely_many_outside: list.infinitely_many_outside(),
+                reason: list.reason().cloned(),
+            }),
+            Err(Reason::Undefined(cause)) => Err(Error::Invalid(cause)),
+            Err(reason) => open(reason),
+        };
     };
     let roots = match family.roots(&set.nominal(), budget) {
         Ok(Some(roots)) => roots,
@@ -107,7 +159,7 @@ pub fn roots(problem: &Problem, options: &Options, budget: &Budget) -> Result<Ro
         Err(Reason::Undefined(cause)) => return Err(Error::Invalid(cause)),
         Err(reason) => return open(reason),
     };
-    let mut report = RootsReport { roots, is_complete: true, reason: None };
+    let mut report = RootsReport { roots, is_complete: true, ..RootsReport::default() };
     if report.not_inside() + report.unknown() > 0 {
         let doubt =
             "a root is within rounding of the boundary, and irrational numbers hide its place";

@@ -2,6 +2,7 @@
 
 use dstab_arith::Number;
 use dstab_exclusion::{Family, ParameterSet};
+use dstab_fractional::FractionalFamily;
 use dstab_interval::PolynomialFamily;
 use dstab_problem::{Problem, Role};
 use dstab_proof::Budget;
@@ -57,6 +58,7 @@ pub(crate) fn uncertain_set(problem: &Problem) -> Result<ParameterSet, Error> {
 /// The problem's characteristic functions.
 pub(crate) enum System {
     Polynomial(PolynomialFamily),
+    Fractional(FractionalFamily),
 }
 
 impl System {
@@ -67,21 +69,23 @@ impl System {
     ) -> Result<Self, Error> {
         let (function, region) =
             (problem.characteristic(budget)?.clone(), problem.region().clone());
-        let family = PolynomialFamily::new(function, region, set);
-        family
-            .map(Self::Polynomial)
-            .map_err(|error| Error::Invalid(format!("{error}, which is not supported yet")))
+        if function.as_polynomial().is_none() {
+            return Ok(Self::Fractional(FractionalFamily::new(function, region, set)));
+        }
+        PolynomialFamily::new(function, region, set).map(Self::Polynomial).map_err(|error| Error::Invalid(error.to_string()))
     }
 
     pub(crate) fn family(&self) -> &dyn Family {
         match self {
             Self::Polynomial(family) => family,
+            Self::Fractional(family) => family,
         }
     }
 
     pub(crate) fn polynomial(&self) -> Option<&PolynomialFamily> {
         match self {
             Self::Polynomial(family) => Some(family),
+            Self::Fractional(_) => None,
         }
     }
 }

@@ -40,11 +40,13 @@ impl Visit<'_> {
     pub(super) fn count_all(&mut self) {
         // The cell's halves do not inherit the counted parts, so no piece is settled by them.
         let (unbanded, mut trusting) = (self.open.vertices(), true);
+        // A large cell is cheaper to halve than to cover with many claims.
+        let mut attempts = 0..if self.tolerance() > 5e-3 { 1 } else { 2 };
         for round in 0..ROUNDS {
             let thin = if round == 0 { 1e-9 } else { 6.0 * self.tolerance() };
             let Some((anchor, _)) = self.open.anchor().filter(|anchor| anchor.1 > thin) else { return };
             let Sweep { planes, intruder } = self.sweep_family(anchor, &unbanded, trusting);
-            let mut is_banded = |intruder: &Intruder| self.claim_band(intruder, intruder.place);
+            let mut is_banded = |intruder: &Intruder| attempts.next().is_some() && self.claim_band(intruder, intruder.place);
             let banded = intruder.as_ref().is_some_and(&mut is_banded);
             match planes {
                 Some(bounds) => {

@@ -19,6 +19,8 @@ pub(super) struct Aim<'a> {
     pub(super) trusting: bool,
     /// How many pieces may be bounded.
     pub(super) steps: usize,
+    /// Beyond so many pieces, planes are taken as they come.
+    pub(super) crowd: usize,
 }
 
 /// A member that seems to have a root on the boundary within the target.
@@ -51,8 +53,6 @@ pub(super) fn sweep(
     findings: &mut Findings,
 ) -> Sweep {
     let design = cell.dimension();
-    // Beyond so many pieces, planes are taken as they come.
-    let crowd = 16 * (examiner.atlas.shape.outer.len() - design + 2);
     let mut stack = std::mem::take(pieces);
     let mut result = Sweep { planes: Some(Vec::new()), intruder: None };
     let mut steps = 0;
@@ -90,7 +90,7 @@ pub(super) fn sweep(
         let is_final = is_sharp
             || steps >= aim.steps
             || (engulfs_anchor && aim.trusting)
-            || (at_anchor > 0.0 && stack.len() + pieces.len() >= crowd);
+            || (at_anchor > 0.0 && stack.len() + pieces.len() >= aim.crowd);
         if is_final && across < 0.25 && depth > result.intruder.as_ref().map_or(0.0, |other| other.depth) {
             let lean = if at_anchor > 0.0 { (0.5 * depth * width / (at_anchor - clearance.approx_at(&deepest))).min(1.0) } else { 1.0 };
             let place = [0, 1, 2].map(|i| deepest[i] + lean * (aim.target.anchor[i] - deepest[i]));

@@ -48,7 +48,9 @@ pub(super) fn classify(classifier: &Exclusion<'_>, cell: &Cell, parent: &Lessons
     if !classifier.counts {
         visit.follow(parent);
     }
-    inherited.into_iter().for_each(|bounds| drop(visit.claim_unstable(bounds)));
+    for bounds in inherited {
+ visit.claim_unstable(bounds);
+ }
     if !visit.is_all_unstable() {
         visit.lessons.pieces.clone_from(&parent.pieces);
         visit.lessons.cleared.extend(parent.cleared.iter().filter(|bound| !bound.range_in(cell).is_positive()));
@@ -151,7 +153,7 @@ impl Visit<'_> {
         let mut pieces = classifier.atlas.pieces(&member.iter().map(|&x| Interval::point(x)).collect::<Vec<_>>());
         let (vertices, whole, mut bounds) = (self.open.vertices(), Open::whole(self.cell).vertices(), Vec::new());
         let target = Target { vertices: &vertices, anchor };
-        let aim = Aim { target, settled_on: &whole, tolerance: self.tolerance(), trusting: true, steps: MEMBER_STEPS };
+        let aim = Aim { target, settled_on: &whole, tolerance: self.tolerance(), trusting: false, steps: MEMBER_STEPS, crowd: 6 };
         let planes = sweep(&mut self.examiner, self.cell, &aim, (&mut pieces, &mut bounds), self.findings).planes?;
         bounds.extend(planes);
         Some((self.count_within(&member, &bounds, &anchor)?, bounds.into()))
@@ -189,8 +191,9 @@ impl Visit<'_> {
     /// Sweeps the whole family over the open part.
     pub(super) fn sweep_family(&mut self, anchor: [f64; 3], settled_on: &[[f64; 3]], trusting: bool) -> Sweep {
         let vertices = self.open.vertices();
+        let crowd = 16 * (self.classifier.atlas.shape.outer.len() - self.cell.dimension() + 2);
         let steps = 3 * self.lessons.pieces.len() + 600;
-        let aim = Aim { target: Target { vertices: &vertices, anchor }, settled_on, tolerance: self.tolerance(), trusting, steps };
+        let aim = Aim { target: Target { vertices: &vertices, anchor }, settled_on, tolerance: self.tolerance(), trusting, steps, crowd };
         let lists = (&mut self.lessons.pieces, &mut self.lessons.cleared);
         let mut result = sweep(&mut self.examiner, self.cell, &aim, lists, self.findings);
         result.planes.iter_mut().for_each(|planes| planes.extend(&self.lessons.cleared));
@@ -244,8 +247,11 @@ impl Visit<'_> {
             let holds_anchor = |bounds: &[HalfSpace]| bounds.iter().all(|bound| bound.holds_at(point, self.cell));
             let inherited = holds_anchor(&bounds) && parent.stable.as_deref().is_some_and(holds_anchor);
             match if inherited { Some(0) } else { self.count_family(&bounds, &anchor) } {
-                Some(0) => return self.lessons.stable = cutting(&bounds, self.cell),
-                Some(_) => drop(self.claim_unstable(bounds.into())),
+                Some(0) => {
+ self.lessons.stable = cutting(&bounds, self.cell);
+ return;
+ }
+                Some(_) => _ = self.claim_unstable(bounds.into()),
                 None => return,
             }
         }

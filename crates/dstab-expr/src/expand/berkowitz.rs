@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 
 use dstab_arith::{Complex, ComplexRational, Integer, Rational};
-use dstab_poly::Monomial;
+use dstab_poly::{Monomial, Poly};
 use dstab_proof::Budget;
 use num_traits::{One, Zero};
 
@@ -149,4 +149,12 @@ impl<'a> Berkowitz<'a> {
         }
         Ok(sum.into_iter().filter(|term| !term.1.is_zero()).collect())
     }
+}
+
+/// `det(sI - matrix)` of a square matrix given by its rows, exactly.
+pub fn characteristic_polynomial(matrix: &[Vec<ComplexPoly>], budget: &Budget) -> Result<Poly<ComplexPoly>> {
+    if matrix.iter().any(|row| row.len() != matrix.len()) {
+        return Err(ExprError::new("the matrix is not square", &(0..0)));
+    }
+    Ok(Poly::new(Berkowitz::characteristic(matrix, budget)?.into_iter().rev()))
 }

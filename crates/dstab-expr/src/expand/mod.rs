@@ -1,7 +1,7 @@
 //! Exact expansion of a syntax tree.
 
 mod atoms;
-mod berkowitz;
+pub(crate) mod berkowitz;
 mod fraction;
 mod functions;
 mod matrix;

@@ -99,11 +99,7 @@ pub fn roots(problem: &Problem, report: &RootsReport, cloud: Option<&RootCloud>)
     let all = nominal.iter().chain(sampled.iter().filter(is_near));
     let whole = window(all.clone().chain(&features).copied());
 
-    let mut counts: Vec<_> =
-        report.inside().iter().map(|count| format!("{count} inside")).collect();
-    counts.push(format!("{} on the boundary, {} outside", report.on(), report.outside()));
-    let open = [(report.not_inside(), "on or outside"), (report.unknown(), "not placed")];
-    counts.extend(open.iter().filter(|x| x.0 > 0).map(|(count, place)| format!("{count} {place}")));
+    let counts = report.counts_in_words();
     let mut figure = Figure::new(problem.title().unwrap_or("Roots"))
         .subtitle(format!("{region}: {}", counts.join(", ")));
 
@@ -119,7 +115,11 @@ pub fn roots(problem: &Problem, report: &RootsReport, cloud: Option<&RootCloud>)
     let main = panel(problem, report, &sampled, whole);
     figure = match slow.filter(|&slow| length(slow) < CROWDED * length(whole)) {
         Some(slow) => figure
-            .panel(main.caption("all roots"))
+            .panel(main.caption(if report.is_infinite() {
+                "the listed roots"
+            } else {
+                "all roots"
+            }))
             .panel(panel(problem, report, &sampled, slow).caption("the slow roots, magnified")),
         None => figure.panel(main),
     };
@@ -127,6 +127,9 @@ pub fn roots(problem: &Problem, report: &RootsReport, cloud: Option<&RootCloud>)
         let members = cloud.roots().len();
         figure = figure
             .note(format!("The dots are the roots of {members} sampled members, not a proof."));
+    }
+    if report.is_infinite() {
+        figure = figure.note("A dead time gives infinitely many roots; only some are drawn.");
     }
     if is_blurred {
         figure =

@@ -1,0 +1,211 @@
+//! Lists of proved roots.
+
+use dstab_arith::{ComplexInterval, Interval};
+use dstab_exclusion::{LocatedRoot, Place};
+use dstab_expr::QuasiPolynomial;
+use dstab_proof::{Budget, Reason};
+use dstab_region::Region;
+use num_traits::Zero;
+
+use super::commensurate::origin;
+use super::enclose::{bounds, overlap};
+use super::judge::{obstacle, vanishes_at_origin};
+use super::search::{Goal, THOROUGH};
+use super::{Member, commensurate_roots, leaves_out_infinitely_many};
+
+/// How many roots of an infinite chain are listed.
+const SAMPLE: usize = 12;
+
+/// Proved roots on the principal sheet, from [`principal_roots`].
+#[derive(Clone, Debug)]
+pub struct PrincipalRoots {
+    roots: Vec<LocatedRoot>,
+    is_complete: bool,
+    is_infinite: bool,
+    infinitely_many_outside: bool,
+    reason: Option<Reason>,
+}
+
+impl PrincipalRoots {
+    /// The disks, by rising real part. A branch point at the origin counts as one root.
+    pub fn roots(&self) -> &[LocatedRoot] {
+        &self.roots
+    }
+
+    /// Whether every principal root is listed.
+    pub fn is_complete(&self) -> bool {
+        self.is_complete
+    }
+
+    /// Whether the function has infinitely many roots, as it does with a dead time.
+    pub fn is_infinite(&self) -> bool {
+        self.is_infinite
+    }
+
+    /// Whether infinitely many are known to lie outside the region. Some of them are listed.
+    pub fn infinitely_many_outside(&self) -> bool {
+        self.infinitely_many_outside
+    }
+
+    /// Why a root that is not in the region may be missing or unplaced, or a finite list is not
+    /// complete. `None` also when infinitely many lie outside.
+    pub fn reason(&self) -> Option<&Reason> {
+        self.reason.as_ref()
+    }
+}
+
+impl Member {
+    /// A window whose edge is clear of the region's boundary, if the function allows it.
+    pub(super) fn wide_window(&self, region: &Region) -> Option<ComplexInterval> {
+        let unit = 1.0 / self.span.max(1.0);
+        [0.0137 * unit, 1.37e-6 * unit, 0.0]
+            .into_iter()
+            .find_map(|margin| self.window(region, margin))
+    }
+
+    /// Squares in which to look for roots that have no bound.
+    pub(super) fn trial_windows(&self) -> Vec<ComplexInterval> {
+        let unit = if self.span > 0.0 { 1.0 / self.span } else { 1.0 };
+        [10.3, 103.0]
+            .map(|size| {
+                ComplexInterval::new(
+                    Interval::around(0.0, 10.3 * unit),
+                    Interval::around(0.0, size * unit),
+                )
+            })
+            .into()
+    }
+}
+
+/// Encloses the principal roots of a function without parameters, and places them.
+///
+/// Without a dead time it lists them all. With one it lists all that are not in the region, if
+/// those are finitely many, and about a dozen others: the rightmost that it finds.
+///
+/// ```
+/// use dstab_expr::QuasiPolynomial;
+/// use dstab_fractional::principal_roots;
+/// use dstab_proof::Budget;
+/// use dstab_region::Region;
+///
+/// let function = QuasiPolynomial::parse("s + 2*exp(-s)", &[])?;
+/// let list = principal_roots(&function, &Region::hurwitz(), &Budget::default())?;
+/// assert!(list.is_infinite() && list.reason().is_none());
+/// assert_eq!(list.roots().iter().filter(|root| root.fails()).count(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn principal_roots(
+    function: &QuasiPolynomial,
+    region: &Region,
+    budget: &Budget,
+) -> Result<PrincipalRoots, Reason> {
+    let member = Member::of(function)?;
+    if member.parts.is_empty() {
+        return Err(Reason::Undefined(
+            "the function is identically zero, so every point is a root".into(),
+        ));
+    }
+    let is_infinite = member.is_delayed();
+    let (goal, window) = if is_infinite {
+        (Goal::Outside, member.wide_window(region))
+    } else {
+        (
+            Goal::All,
+            member.root_radius(f64::NEG_INFINITY).map(|r| ComplexInterval::around(Zero::zero(), r)),
+        )
+    };
+    let found = window.map(|window| member.search(window, region, goal, THOROUGH, budget));
+    let (mut roots, mut is_counted) =
+        found.map_or((Vec::new(), false), |found| (found.roots, found.is_complete));
+    if is_infinite || !is_counted {
+        add_sample(&member, region, &mut roots);
+    }
+    match member.origin_multiplicity() {
+        Some(0) if vanishes_at_origin(function, &member) => {
+            let at_origin = |root: &LocatedRoot| overlap(bounds(root), Zero::zero());
+            match roots.iter_mut().find(|root| at_origin(root)) {
+                Some(root) if root.multiplicity() == 1 && root.radius() < 1e-9 => {
+                    *root = origin(1, region, budget)
+                }
+                Some(_) => {}
+                None => roots.push(origin(1, region, budget)),
+            }
+        }
+        Some(0) => {}
+        Some(count) => roots.push(origin(count, region, budget)),
+        None => is_counted = false,
+    }
+    let is_placed = |root: &LocatedRoot| !matches!(root.place(), Place::Unknown | Place::NotInside);
+    let is_sharp = is_counted
+        && roots
+            .iter()
+            .all(|root| is_placed(root) && (root.multiplicity() == 1 || root.radius() == 0.0));
+    if !is_sharp && let Ok(exact) = commensurate_roots(function, region, budget) {
+        (roots, is_counted) = (exact, true);
+    }
+    roots.sort_by(|a, b| a.center().re.total_cmp(&b.center().re));
+    let infinitely_many_outside = leaves_out_infinitely_many(function, region);
+    let is_settled = infinitely_many_outside || (is_counted && roots.iter().all(is_placed));
+    let reason = (!is_settled).then(|| obstacle(&member, region, budget));
+    Ok(PrincipalRoots {
+        roots,
+        is_complete: is_counted && !is_infinite,
+        is_infinite,
+        infinitely_many_outside,
+        reason,
+    })
+}
+
+/// Adds roots that Newton's method finds, and keeps only the rightmost of those inside the region.
+fn add_sample(member: &Member, region: &Region, roots: &mut Vec<LocatedRoot>) {
+    let guesses = member.guesses(region, SAMPLE as i32 / 2 + 1).into_iter();
+    guesses.for_each(|s| member.learn(roots, s, region));
+    let inside = roots.iter().filter(|root| root.place() == Place::Inside);
+    let mut parts: Vec<_> = inside.map(|root| root.center().re).collect();
+    parts.sort_by(|a, b| b.total_cmp(a));
+    if let Some(last) = parts.get(SAMPLE - 1).filter(|_| member.is_delayed()) {
+        roots.retain(|root| {
+            root.place() != Place::Inside || root.center().re >= last - 1e-9 * last.abs()
+        });
+    }
+}
+
+/// How many principal roots are not in the region: those with `0 ≤ arg s ≤ π` or `s = 0`, and those
+/// with `arg s < 0`. This is Remark 7 of Mohsenipour and Liu, "Robust D-Stability Test of LTI
+/// General Fractional Order Control Systems".
+///
+/// ```
+/// use dstab_expr::QuasiPolynomial;
+/// use dstab_fractional::half_plane_counts;
+/// use dstab_proof::Budget;
+/// use dstab_region::Region;
+///
+/// // The only principal root is (2 - j)^2 = 3 - 4j.
+/// let function = QuasiPolynomial::parse("s^0.5 - 2 + j", &[])?;
+/// assert_eq!(half_plane_counts(&function, &Region::hurwitz(), &Budget::default())?, [0, 1]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn half_plane_counts(
+    function: &QuasiPolynomial,
+    region: &Region,
+    budget: &Budget,
+) -> Result<[usize; 2], Reason> {
+    let list = principal_roots(function, region, budget)?;
+    if list.infinitely_many_outside {
+        return Err(Reason::Inconclusive("infinitely many roots lie outside the region".into()));
+    } else if let Some(reason) = list.reason {
+        return Err(reason);
+    }
+    let is_real = Member::of(function)?.is_real;
+    let mut counts = [0; 2];
+    for root in list.roots.iter().filter(|root| root.fails()) {
+        // The only root of a real function in a disk centred on the real axis is real.
+        let is_on_axis = root.center().im == 0.0
+            && (root.radius() == 0.0 || (is_real && root.multiplicity() == 1));
+        if !is_on_axis && bounds(root).im.contains(0.0) {
+            return Err(Reason::Inconclusive("a root is within rounding of the real axis".into()));
+        }
+        counts[usize::from(root.center().im < 0.0)] += root.multiplicity();
+    }
+    Ok(counts)
+}

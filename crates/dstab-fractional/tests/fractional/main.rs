@@ -1,0 +1,3 @@
+//! Fractional-order and dead-time systems.
+
+mod member;

@@ -1,0 +1,205 @@
+//! Verdicts, radii and margins.
+
+use dstab_arith::{Complex64, Interval};
+use dstab_exclusion::{Judgement, LocatedRoot, ParameterSet, is_defined, margin_by};
+use dstab_proof::{Bracket, Budget, Reason, Verdict, Witness};
+use dstab_region::Region;
+
+use crate::pencil::{Bounds, Pencil};
+use crate::spectrum::{judge, poles};
+use crate::sweep::{Sample, Sweeper};
+use crate::witness::beyond;
+use crate::{ParametricMatrix, System};
+
+/// A radius or margin beyond this is reported as unbounded.
+const LARGEST_FACTOR: f64 = 1e12;
+/// A bracket is first closed to this gap, so that a search that is cut short has a lower bound.
+const FIRST_GAP: f64 = 0.25;
+
+/// A system in a region, ready for questions.
+///
+/// Parameters are numbered as in the [`ParameterSet`]; pass the default one if there are none.
+pub struct Analysis<'a> {
+    pub(crate) system: &'a System,
+    pub(crate) region: &'a Region,
+    pub(crate) set: &'a ParameterSet,
+    pub(crate) pencil: Pencil,
+}
+
+/// The best witness so far, with the factor at which it fails.
+struct Incumbent<'a> {
+    analysis: &'a Analysis<'a>,
+    set: &'a ParameterSet,
+    bounds: &'a Bounds,
+    budget: &'a Budget,
+    failure: Option<(f64, Witness)>,
+    rounds: usize,
+}
+
+impl Incumbent<'_> {
+    fn upper(&self) -> f64 {
+        self.failure.as_ref().map_or(f64::INFINITY, |failure| failure.0)
+    }
+
+    /// Looks whether a member fails with no perturbation at all.
+    fn try_member(&mut self, member: &[f64]) {
+        let Analysis { system, region, pencil, .. } = self.analysis;
+        let poles = pencil.approx_poles(member);
+        let is_near = |pole: &Complex64| region.approx_distance(*pole).0 > -1e-9 * pole.norm();
+        if self.upper() > 0.0
+            && (poles.is_empty() || poles.iter().any(is_near))
+            && let Some(member) = self.set.member_near(member)
+            && let Judgement::Unstable(root) = judge(system, pencil, region, &member, self.budget)
+        {
+            self.failure = Some((0.0, Witness::new(member, root)));
+        }
+    }
+
+    /// Proves a witness at `sample` if that gains a part of `tolerance`.
+    fn try_sample(&mut self, sample: &Sample, tolerance: f64) {
+        self.rounds += 1;
+        if !self.set.is_empty() && (self.rounds < 16 || self.rounds.is_power_of_two() || sample.factor < 0.7 * self.upper().min(1e300)) {
+            self.try_member(&sample.member);
+        }
+        if sample.factor >= self.upper() * (1.0 - 0.05 * tolerance) || self.upper() == 0.0 {
+            return;
+        }
+        let distance = 0.02 * tolerance * sample.leeway;
+        let s = sample.s.map(|s| beyond(self.analysis.region, s, distance).ok_or(()));
+        let found = s.transpose().ok().zip(self.set.member_near(&sample.member));
+        let found = found.and_then(|(s, member)| self.analysis.pencil.witness(self.bounds, member, s));
+        if found.as_ref().is_some_and(|found| found.0 < self.upper()) {
+            self.failure = found;
+        }
+    }
+}
+
+impl<'a> Analysis<'a> {
+    /// Compiles the system.
+    pub fn new(system: &'a System, region: &'a Region, set: &'a ParameterSet) -> Self {
+        Self { system, region, set, pencil: Pencil::new(system, set.approx_nominal()) }
+    }
+
+    /// The certified poles of the nominal member without its perturbation; `None` if they could not
+    /// be enclosed.
+    pub fn poles(&self, budget: &Budget) -> Option<Vec<LocatedRoot>> {
+        poles(self.system, &self.pencil, self.region, &self.set.nominal(), true, budget)
+    }
+
+    /// The poles of one member in floats; none if its companion matrix is too large.
+    pub fn approx_poles(&self, member: &[f64]) -> Vec<Complex64> {
+        self.pencil.approx_poles(member)
+    }
+
+    pub(crate) fn given_bounds(&self) -> Bounds {
+        let scaled: Vec<_> = [&self.system.bound].into_iter().chain(self.system.delays.iter().map(|d| &d.bound)).map(|b| b.enclosure()).collect();
+        Bounds { fixed: vec![Interval::ZERO; scaled.len()], scaled }
+    }
+
+    pub(crate) fn require_defined(&self, set: &ParameterSet) -> Result<(), Reason> {
+        let mut entries = self.system.matrices().flat_map(ParametricMatrix::entries);
+        match entries.find(|entry| !entry.2.iter().all(|part| part.as_rational().is_some() || is_defined(part, set))) {
+            Some((i, j, _)) => Err(Reason::Undefined(format!("a matrix's entry ({}, {}) is not defined for all the parameter values", i + 1, j + 1))),
+            None => Ok(()),
+        }
+    }
+
+    /// The verdict on the nominal member without its perturbation.
+    pub fn check_nominal(&self, budget: &Budget) -> Verdict {
+        match judge(self.system, &self.pencil, self.region, &self.set.nominal(), budget) {
+            Judgement::Stable => Verdict::Stable,
+            Judgement::Unstable(root) => Verdict::Unstable(Witness::new(self.set.nominal(), root)),
+            Judgement::Unknown(reason) => Verdict::Undecided(reason),
+        }
+    }
+
+    /// The incumbent after a look at the corners of the set, and at the boundary nearest the poles.
+    fn start<'b>(&'b self, set: &'b ParameterSet, bounds: &'b Bounds, budget: &'b Budget) -> Incumbent<'b> {
+        let mut incumbent = Incumbent { analysis: self, set, bounds, budget, failure: None, rounds: 0 };
+        for bits in (0..1usize << set.len().min(4)).filter(|_| !set.is_empty()).take_while(|_| budget.check().is_ok()) {
+            let corner: Vec<_> = set.bounds().iter().enumerate().map(|(i, side)| [side.lo(), side.hi()][bits >> (i % 4) & 1]).collect();
+            incumbent.try_member(&set.approx_member_near(&corner));
+        }
+        incumbent
+    }
+
+    /// The verdict on a set that holds the stable nominal member, with the bounds times `factor`.
+    fn decide(&self, set: &ParameterSet, factor: f64, budget: &Budget) -> Verdict {
+        let bounds = self.given_bounds();
+        let (sweeper, mut incumbent) = (Sweeper::new(&self.pencil, self.region, set, &bounds), self.start(set, &bounds, budget));
+        let outcome = self.require_defined(set).and_then(|()| {
+            if incumbent.upper() <= factor {
+                return Ok(None);
+            }
+            let observe = |sample: &Sample| {
+                let room = (1.0 - sample.factor / factor).clamp(1e-12, 1e-3);
+                incumbent.try_sample(&Sample { factor: if sample.factor <= factor { sample.factor } else { f64::INFINITY }, ..sample.clone() }, room);
+                (incumbent.upper() > factor).then_some(factor)
+            };
+            sweeper.clear(sweeper.pieces(), factor, budget, observe)
+        });
+        match (incumbent.failure.filter(|failure| failure.0 <= factor), outcome) {
+            (Some((_, witness)), _) => Verdict::Unstable(witness),
+            (None, Err(reason)) => Verdict::Undecided(reason),
+            (None, Ok(Some(_))) => Verdict::Stable,
+            (None, Ok(None)) => Verdict::Undecided(Reason::Inconclusive("the search ended early".into())),
+        }
+    }
+
+    /// Decides whether every member, under every perturbation within the bounds, is well posed and
+    /// has all its poles in the region.
+    pub fn check(&self, budget: &Budget) -> Verdict {
+        if let Err(reason) = self.require_defined(self.set) {
+            return Verdict::Undecided(reason);
+        }
+        match self.check_nominal(budget) {
+            Verdict::Stable if self.set.is_empty() && self.given_bounds().scaled.iter().all(|b| *b == Interval::ZERO) => Verdict::Stable,
+            Verdict::Stable => self.decide(self.set, 1.0, budget),
+            verdict => verdict,
+        }
+    }
+
+    /// The least factor on `bounds` at which some member of the set fails.
+    fn least_factor(&self, bounds: &Bounds, tolerance: f64, budget: &Budget) -> Bracket {
+        match self.require_defined(self.set).map_or_else(Verdict::Undecided, |()| self.check_nominal(budget)) {
+            Verdict::Stable => {}
+            Verdict::Unstable(witness) => return Bracket::new(0.0, Some((0.0, witness)), None),
+            Verdict::Undecided(reason) => return Bracket::new(0.0, None, Some(reason)),
+        }
+        let (sweeper, mut incumbent) = (Sweeper::new(&self.pencil, self.region, self.set, bounds), self.start(self.set, bounds, budget));
+        let (mut pieces, mut lower) = (sweeper.pieces(), 0.0);
+        for gap in [FIRST_GAP, tolerance].into_iter().filter(|&gap| gap >= tolerance) {
+            let level = |incumbent: &Incumbent<'_>| (incumbent.upper() / (1.0 + 0.95 * gap)).min(LARGEST_FACTOR);
+            let factor = level(&incumbent);
+            let observe = |sample: &Sample| {
+                incumbent.try_sample(sample, gap);
+                (incumbent.upper() > 0.0).then(|| level(&incumbent))
+            };
+            match if factor > 0.0 { sweeper.clear(pieces, factor, budget, observe) } else { Ok(None) } {
+                Ok(Some(cleared)) => (pieces, lower) = (cleared, level(&incumbent)),
+                Ok(None) => return Bracket::new(0.0, incumbent.failure, None),
+                Err(reason) => return Bracket::new(lower, incumbent.failure, Some(reason)),
+            }
+        }
+        let unbounded = || Reason::Inconclusive("no perturbation that was tried moves a pole to the boundary".into());
+        Bracket::new(lower, incumbent.failure, (lower >= LARGEST_FACTOR).then(unbounded))
+    }
+
+    /// Brackets the complex stability radius: the least norm of a `Δ` that makes some member fail,
+    /// while the delayed matrices keep their own bounds. `tolerance` is the relative gap.
+    pub fn radius(&self, tolerance: f64, budget: &Budget) -> Bracket {
+        let Bounds { scaled: mut fixed, fixed: mut scaled } = self.given_bounds();
+        (scaled[0], fixed[0]) = (Interval::ONE, Interval::ZERO);
+        self.least_factor(&Bounds { scaled, fixed }, tolerance.clamp(1e-14, 1.0), budget)
+    }
+
+    /// Brackets the factor by which the bounds and the parameters' ranges can all grow.
+    pub fn margin(&self, tolerance: f64, budget: &Budget) -> Bracket {
+        let tolerance = tolerance.clamp(1e-14, 1.0);
+        if self.set.is_empty() {
+            return self.least_factor(&self.given_bounds(), tolerance, budget);
+        }
+        let decide = |set: &ParameterSet, factor| self.decide(set, factor, budget);
+        margin_by(self.set, tolerance, budget, self.check_nominal(budget), decide)
+    }
+}

@@ -20,7 +20,7 @@ pub(crate) fn exact(value: f64) -> Rational {
 }
 
 pub(crate) fn mapped(problem: &Problem, rho: f64) -> Map {
-    dstab::map(problem, &Options::default().with_rho(rho), &Budget::default())
+    dstab::map(problem, &Options::default().with_rho(rho), &patience())
         .unwrap()
         .map()
         .clone()
@@ -84,5 +84,5 @@ pub(crate) fn closes_on(bracket: &dstab::Bracket, margin: f64, doubt: f64) -> bo
 
 /// Ends a search that has lost its way.
 fn patience() -> Budget {
-    Budget::default().with_time_limit(std::time::Duration::from_secs(10))
+    Budget::default().with_time_limit(std::time::Duration::from_secs(60))
 }

@@ -197,7 +197,7 @@ impl<'a> Examiner<'a> {
         across.iter_mut().for_each(|part| *part /= scale);
         // A box that straddles a ball's surface holds points that are no members.
         for ball in split_balls(shape, layout).filter(|ball| ball.gauge(|i| piece.bounds[i]).hi() > 1.0) {
-            ball.members.clone().for_each(|i| across[i] += 0.25 * widths[i]);
+            ball.members.clone().for_each(|i| across[i] += 0.2 * widths[i]);
         }
         Blame { along, across, extent: extent(&self.bound.rows) + self.bound.rounding }
     }
@@ -255,6 +255,10 @@ impl<'a> Examiner<'a> {
         }
         for &(ball, _) in &layout.balls {
             shape.push(&mut point, &descent, shape.balls[ball].members.clone());
+        }
+        // No root can be followed from a zero of a guard, so its corner is that of the whole set.
+        if self.atlas.point_of(piece).is_none() {
+            shape.blocks().for_each(|block| shape.push(&mut point, &descent, block));
         }
         shape.project(&mut point, 1.0);
         point

@@ -24,6 +24,8 @@ pub struct FractionalFamily {
     region: Region,
     /// Each term's coefficient, order and delay, in turn.
     numeric: Coefficients,
+    /// For each term, the first one of the same order.
+    order_labels: Vec<usize>,
     /// A typical modulus of the roots.
     scale: f64,
     plane: OnceLock<Option<Form>>,
@@ -43,19 +45,23 @@ impl FractionalFamily {
         let by_order = |a: &(f64, f64), b: &(f64, f64)| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal);
         let balance = sizes.clone().min_by(by_order).zip(sizes.max_by(by_order)).map(|(low, high)| (low.1 - high.1) / (high.0 - low.0).max(1.0));
         let scale = balance.filter(|log| log.is_finite()).map_or(1.0, |log| log.round().clamp(-200.0, 200.0).exp2());
-        Self { function, region, numeric, scale, plane: OnceLock::new() }
+        let terms = function.terms();
+        let label = |term: &dstab_expr::Term| terms.iter().position(|first| first.order() == term.order());
+        let order_labels = terms.iter().filter_map(label).collect();
+        Self { function, region, numeric, order_labels, scale, plane: OnceLock::new() }
     }
 
     fn builder<'a>(&'a self, least_delay: &'a MultiPoly<Rational>) -> Builder<'a> {
         Builder { function: &self.function, region: &self.region, scale: self.scale, least_delay }
     }
 
-    fn member(values: &[ComplexInterval]) -> Member {
-        Member::new(values.chunks(3).map(|t| Term { coefficient: t[0], order: t[1].re, delay: t[2].re }).collect())
+    fn member(&self, values: &[ComplexInterval]) -> Member {
+        let terms = values.chunks(3).map(|t| Term { coefficient: t[0], order: t[1].re, delay: t[2].re });
+        Member::labelled(self.order_labels.iter().copied().zip(terms))
     }
 
-    fn approx_member(values: &[Complex64]) -> Member {
-        Self::member(&values.iter().map(|&value| value.into()).collect::<Vec<_>>())
+    fn approx_member(&self, values: &[Complex64]) -> Member {
+        self.member(&values.iter().map(|&value| value.into()).collect::<Vec<_>>())
     }
 }
 
@@ -101,7 +107,7 @@ impl Family for FractionalFamily {
 
     fn count_outside(&self, member: &[f64], budget: &Budget) -> Option<usize> {
         let point: Vec<_> = member.iter().copied().map(Interval::point).collect();
-        Self::member(&self.numeric.enclose(&point)).count_outside(&self.region, budget)
+        self.member(&self.numeric.enclose(&point)).count_outside(&self.region, budget)
     }
 
     fn near(&self) -> Option<&Form> {
@@ -114,12 +120,12 @@ impl Family for FractionalFamily {
     }
 
     fn approx_roots(&self, member: &[f64]) -> Vec<Complex64> {
-        Self::approx_member(&self.numeric.approx(member)).approx_roots(&self.region)
+        self.approx_member(&self.numeric.approx(member)).approx_roots(&self.region)
     }
 
     fn follow_root(&self, member: &[f64], guess: Complex64) -> Option<RootMotion> {
         let mut values = self.numeric.approx(member);
-        let (root, _) = Self::approx_member(&values).newton(guess)?;
+        let (root, _) = self.approx_member(&values).newton(guess)?;
         // Each term's derivatives with respect to its coefficient, order and delay take their place.
         let mut slope = Complex64::ZERO;
         for term in values.chunks_mut(3) {

@@ -97,7 +97,11 @@ impl Visit<'_> {
 
     fn climbed(&self, track: Track) -> Track {
         let tolerance = 1e-3 * self.swing(&track) * self.tolerance().sqrt();
-        track.climb(self.classifier.family, self.classifier.atlas.shape, 4, tolerance)
+        let before = (track.excess > 0.0).then(|| track.clone());
+        let after = track.climb(self.classifier.family, self.classifier.atlas.shape, 4, tolerance);
+        // A root on its way to infinity gets further out, and yet fails in less of the cell.
+        let is_steadier = |before: &Track| before.excess * self.swing(&after) > 1.5 * after.excess * self.swing(before);
+        before.filter(is_steadier).unwrap_or(after)
     }
 
     /// Cuts the cell by the worst member near `track`, and keeps that for the cell's halves.
@@ -177,8 +181,11 @@ impl Visit<'_> {
         let is_new = intruder.depth > 3.0 * gap;
         // An exact inner plane, such as that of a root at the origin, deserves an exact outer one.
         let is_exact = intruder.doubt < 0.02 * intruder.depth && intruder.depth > 1e-9;
-        if !is_new && !is_exact {
+        if !is_new && !is_exact && intruder.root.is_some() {
             return false;
+        }
+        if intruder.root.is_none() {
+            return self.cut_by_count(&intruder.member, intruder.place);
         }
         let guessed = intruder.root.and_then(|root| Track::start(family, intruder.member.clone(), root));
         let guessed = guessed.map(|track| self.climbed(track)).filter(|track| track.excess > 0.0);
@@ -215,7 +222,7 @@ impl Visit<'_> {
 
     /// Parts the stable from the unstable.
     fn separate(&mut self, parent: &Lessons) {
-        let mut trusting = true;
+        let (mut trusting, has_balls) = (true, !self.classifier.atlas.shape.balls.is_empty());
         for round in 0..ROUNDS {
             let Some((anchor, thickness)) = self.open.anchor().filter(|_| !self.is_all_unstable()) else { return };
             let gap = self.gap.unwrap_or(0.0);
@@ -237,7 +244,7 @@ impl Visit<'_> {
             let Sweep { planes, intruder } = self.sweep_family(anchor, &self.open.vertices(), trusting);
             let answered = intruder.as_ref().is_some_and(|intruder| self.answer(intruder));
             let Some(bounds) = planes else {
-                if !answered && !(std::mem::take(&mut trusting) && intruder.is_some_and(|i| i.doubt > 4.0 * self.tolerance())) {
+                if !answered && !(std::mem::take(&mut trusting) && intruder.is_some_and(|i| has_balls || i.doubt > 4.0 * self.tolerance())) {
                     return;
                 }
                 continue;

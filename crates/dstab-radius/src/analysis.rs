@@ -5,6 +5,7 @@ use dstab_exclusion::{Judgement, LocatedRoot, ParameterSet, is_defined, margin_b
 use dstab_proof::{Bracket, Budget, Reason, Verdict, Witness};
 use dstab_region::Region;
 
+use crate::level::Levels;
 use crate::pencil::{Bounds, Pencil};
 use crate::spectrum::{judge, poles};
 use crate::sweep::{Sample, Sweeper};
@@ -15,6 +16,11 @@ use crate::{ParametricMatrix, System};
 const LARGEST_FACTOR: f64 = 1e12;
 /// A bracket is first closed to this gap, so that a search that is cut short has a lower bound.
 const FIRST_GAP: f64 = 0.25;
+
+/// The nearest tolerance that floats can meet.
+pub(crate) fn usable(tolerance: f64) -> f64 {
+    if tolerance.is_nan() { 1e-6 } else { tolerance.clamp(1e-14, 1.0) }
+}
 
 /// A system in a region, ready for questions.
 ///
@@ -58,7 +64,11 @@ impl Incumbent<'_> {
     /// Proves a witness at `sample` if that gains a part of `tolerance`.
     fn try_sample(&mut self, sample: &Sample, tolerance: f64) {
         self.rounds += 1;
-        if !self.set.is_empty() && (self.rounds < 16 || self.rounds.is_power_of_two() || sample.factor < 0.7 * self.upper().min(1e300)) {
+        if !self.set.is_empty()
+            && (self.rounds < 16
+                || self.rounds.is_power_of_two()
+                || sample.factor < 0.7 * self.upper().min(1e300))
+        {
             self.try_member(&sample.member);
         }
         if sample.factor >= self.upper() * (1.0 - 0.05 * tolerance) || self.upper() == 0.0 {
@@ -67,10 +77,41 @@ impl Incumbent<'_> {
         let distance = 0.02 * tolerance * sample.leeway;
         let s = sample.s.map(|s| beyond(self.analysis.region, s, distance).ok_or(()));
         let found = s.transpose().ok().zip(self.set.member_near(&sample.member));
-        let found = found.and_then(|(s, member)| self.analysis.pencil.witness(self.bounds, member, s));
+        let found =
+            found.and_then(|(s, member)| self.analysis.pencil.witness(self.bounds, member, s));
         if found.as_ref().is_some_and(|found| found.0 < self.upper()) {
             self.failure = found;
         }
+    }
+
+    /// Alternates between climbing to a peak and testing the level `goal(upper)` on the whole
+    /// boundary. Returns that factor if it is cleared; otherwise the sweep must decide.
+    fn clear_by_levels(
+        &mut self,
+        tolerance: f64,
+        goal: impl Fn(f64) -> Option<f64>,
+    ) -> Option<f64> {
+        let Analysis { system, region, pencil, .. } = self.analysis;
+        (self.set.is_empty() && system.matrices().all(ParametricMatrix::is_constant))
+            .then_some(())?;
+        let levels = Levels::new(pencil, region)?;
+        let mut starts = levels.resonances();
+        for _ in 0..6 {
+            self.budget.check().ok()?;
+            let ([place, width], before) = (levels.climb(&starts, tolerance)?, self.upper());
+            // The distance to the nearest singular matrix may be far below the peak's width.
+            let leeway = 1e-3 * (levels.point(place + width.min(1.0)) - levels.point(place)).norm();
+            self.try_sample(
+                &Sample { factor: 0.0, member: Vec::new(), s: Some(levels.point(place)), leeway },
+                tolerance,
+            );
+            let factor = goal(self.upper()).filter(|_| self.upper() < before)?;
+            match levels.clear(self.bounds.at(factor).next()?.hi()) {
+                Ok(()) => return Some(factor),
+                Err(places) => starts = places,
+            }
+        }
+        None
     }
 }
 
@@ -92,14 +133,24 @@ impl<'a> Analysis<'a> {
     }
 
     pub(crate) fn given_bounds(&self) -> Bounds {
-        let scaled: Vec<_> = [&self.system.bound].into_iter().chain(self.system.delays.iter().map(|d| &d.bound)).map(|b| b.enclosure()).collect();
+        let scaled: Vec<_> = [&self.system.bound]
+            .into_iter()
+            .chain(self.system.delays.iter().map(|d| &d.bound))
+            .map(|b| b.enclosure())
+            .collect();
         Bounds { fixed: vec![Interval::ZERO; scaled.len()], scaled }
     }
 
     pub(crate) fn require_defined(&self, set: &ParameterSet) -> Result<(), Reason> {
         let mut entries = self.system.matrices().flat_map(ParametricMatrix::entries);
-        match entries.find(|entry| !entry.2.iter().all(|part| part.as_rational().is_some() || is_defined(part, set))) {
-            Some((i, j, _)) => Err(Reason::Undefined(format!("a matrix's entry ({}, {}) is not defined for all the parameter values", i + 1, j + 1))),
+        match entries.find(|entry| {
+            !entry.2.iter().all(|part| part.as_rational().is_some() || is_defined(part, set))
+        }) {
+            Some((i, j, _)) => Err(Reason::Undefined(format!(
+                "a matrix's entry ({}, {}) is not defined for all the parameter values",
+                i + 1,
+                j + 1
+            ))),
             None => Ok(()),
         }
     }
@@ -114,10 +165,24 @@ impl<'a> Analysis<'a> {
     }
 
     /// The incumbent after a look at the corners of the set, and at the boundary nearest the poles.
-    fn start<'b>(&'b self, set: &'b ParameterSet, bounds: &'b Bounds, budget: &'b Budget) -> Incumbent<'b> {
-        let mut incumbent = Incumbent { analysis: self, set, bounds, budget, failure: None, rounds: 0 };
-        for bits in (0..1usize << set.len().min(4)).filter(|_| !set.is_empty()).take_while(|_| budget.check().is_ok()) {
-            let corner: Vec<_> = set.bounds().iter().enumerate().map(|(i, side)| [side.lo(), side.hi()][bits >> (i % 4) & 1]).collect();
+    fn start<'b>(
+        &'b self,
+        set: &'b ParameterSet,
+        bounds: &'b Bounds,
+        budget: &'b Budget,
+    ) -> Incumbent<'b> {
+        let mut incumbent =
+            Incumbent { analysis: self, set, bounds, budget, failure: None, rounds: 0 };
+        for bits in (0..1usize << set.len().min(4))
+            .filter(|_| !set.is_empty())
+            .take_while(|_| budget.check().is_ok())
+        {
+            let corner: Vec<_> = set
+                .bounds()
+                .iter()
+                .enumerate()
+                .map(|(i, side)| [side.lo(), side.hi()][bits >> (i % 4) & 1])
+                .collect();
             incumbent.try_member(&set.approx_member_near(&corner));
         }
         incumbent
@@ -126,14 +191,27 @@ impl<'a> Analysis<'a> {
     /// The verdict on a set that holds the stable nominal member, with the bounds times `factor`.
     fn decide(&self, set: &ParameterSet, factor: f64, budget: &Budget) -> Verdict {
         let bounds = self.given_bounds();
-        let (sweeper, mut incumbent) = (Sweeper::new(&self.pencil, self.region, set, &bounds), self.start(set, &bounds, budget));
+        let (sweeper, mut incumbent) = (
+            Sweeper::new(&self.pencil, self.region, set, &bounds),
+            self.start(set, &bounds, budget),
+        );
         let outcome = self.require_defined(set).and_then(|()| {
+            if incumbent.clear_by_levels(1e-6, |upper| (upper > factor).then_some(factor)).is_some()
+            {
+                return Ok(Some(Vec::new()));
+            }
             if incumbent.upper() <= factor {
                 return Ok(None);
             }
             let observe = |sample: &Sample| {
                 let room = (1.0 - sample.factor / factor).clamp(1e-12, 1e-3);
-                incumbent.try_sample(&Sample { factor: if sample.factor <= factor { sample.factor } else { f64::INFINITY }, ..sample.clone() }, room);
+                incumbent.try_sample(
+                    &Sample {
+                        factor: if sample.factor <= factor { sample.factor } else { f64::INFINITY },
+                        ..sample.clone()
+                    },
+                    room,
+                );
                 (incumbent.upper() > factor).then_some(factor)
             };
             sweeper.clear(sweeper.pieces(), factor, budget, observe)
@@ -142,7 +220,9 @@ impl<'a> Analysis<'a> {
             (Some((_, witness)), _) => Verdict::Unstable(witness),
             (None, Err(reason)) => Verdict::Undecided(reason),
             (None, Ok(Some(_))) => Verdict::Stable,
-            (None, Ok(None)) => Verdict::Undecided(Reason::Inconclusive("the search ended early".into())),
+            (None, Ok(None)) => {
+                Verdict::Undecided(Reason::Inconclusive("the search ended early".into()))
+            }
         }
     }
 
@@ -153,7 +233,12 @@ impl<'a> Analysis<'a> {
             return Verdict::Undecided(reason);
         }
         match self.check_nominal(budget) {
-            Verdict::Stable if self.set.is_empty() && self.given_bounds().scaled.iter().all(|b| *b == Interval::ZERO) => Verdict::Stable,
+            Verdict::Stable
+                if self.set.is_empty()
+                    && self.given_bounds().scaled.iter().all(|b| *b == Interval::ZERO) =>
+            {
+                Verdict::Stable
+            }
             Verdict::Stable => self.decide(self.set, 1.0, budget),
             verdict => verdict,
         }
@@ -161,27 +246,49 @@ impl<'a> Analysis<'a> {
 
     /// The least factor on `bounds` at which some member of the set fails.
     fn least_factor(&self, bounds: &Bounds, tolerance: f64, budget: &Budget) -> Bracket {
-        match self.require_defined(self.set).map_or_else(Verdict::Undecided, |()| self.check_nominal(budget)) {
+        match self
+            .require_defined(self.set)
+            .map_or_else(Verdict::Undecided, |()| self.check_nominal(budget))
+        {
             Verdict::Stable => {}
             Verdict::Unstable(witness) => return Bracket::new(0.0, Some((0.0, witness)), None),
             Verdict::Undecided(reason) => return Bracket::new(0.0, None, Some(reason)),
         }
-        let (sweeper, mut incumbent) = (Sweeper::new(&self.pencil, self.region, self.set, bounds), self.start(self.set, bounds, budget));
+        let (sweeper, mut incumbent) = (
+            Sweeper::new(&self.pencil, self.region, self.set, bounds),
+            self.start(self.set, bounds, budget),
+        );
+        let goal = |upper: f64| {
+            Some(upper / (1.0 + 0.95 * tolerance)).filter(|&goal| goal < LARGEST_FACTOR)
+        };
+        if let Some(lower) = incumbent.clear_by_levels(tolerance, goal) {
+            return Bracket::new(lower, incumbent.failure, None);
+        }
         let (mut pieces, mut lower) = (sweeper.pieces(), 0.0);
         for gap in [FIRST_GAP, tolerance].into_iter().filter(|&gap| gap >= tolerance) {
-            let level = |incumbent: &Incumbent<'_>| (incumbent.upper() / (1.0 + 0.95 * gap)).min(LARGEST_FACTOR);
+            let level = |incumbent: &Incumbent<'_>| {
+                (incumbent.upper() / (1.0 + 0.95 * gap)).min(LARGEST_FACTOR)
+            };
             let factor = level(&incumbent);
             let observe = |sample: &Sample| {
                 incumbent.try_sample(sample, gap);
                 (incumbent.upper() > 0.0).then(|| level(&incumbent))
             };
-            match if factor > 0.0 { sweeper.clear(pieces, factor, budget, observe) } else { Ok(None) } {
+            match if factor > 0.0 {
+                sweeper.clear(pieces, factor, budget, observe)
+            } else {
+                Ok(None)
+            } {
                 Ok(Some(cleared)) => (pieces, lower) = (cleared, level(&incumbent)),
                 Ok(None) => return Bracket::new(0.0, incumbent.failure, None),
                 Err(reason) => return Bracket::new(lower, incumbent.failure, Some(reason)),
             }
         }
-        let unbounded = || Reason::Inconclusive("no perturbation that was tried moves a pole to the boundary".into());
+        let unbounded = || {
+            Reason::Inconclusive(
+                "no perturbation that was tried moves a pole to the boundary".into(),
+            )
+        };
         Bracket::new(lower, incumbent.failure, (lower >= LARGEST_FACTOR).then(unbounded))
     }
 
@@ -190,12 +297,12 @@ impl<'a> Analysis<'a> {
     pub fn radius(&self, tolerance: f64, budget: &Budget) -> Bracket {
         let Bounds { scaled: mut fixed, fixed: mut scaled } = self.given_bounds();
         (scaled[0], fixed[0]) = (Interval::ONE, Interval::ZERO);
-        self.least_factor(&Bounds { scaled, fixed }, tolerance.clamp(1e-14, 1.0), budget)
+        self.least_factor(&Bounds { scaled, fixed }, usable(tolerance), budget)
     }
 
     /// Brackets the factor by which the bounds and the parameters' ranges can all grow.
     pub fn margin(&self, tolerance: f64, budget: &Budget) -> Bracket {
-        let tolerance = tolerance.clamp(1e-14, 1.0);
+        let tolerance = usable(tolerance);
         if self.set.is_empty() {
             return self.least_factor(&self.given_bounds(), tolerance, budget);
         }

@@ -44,7 +44,11 @@ pub(crate) fn scaled(matrix: &Matrix, factor: Complex64) -> Matrix {
 
 impl Ball {
     pub(crate) fn new(mid: Matrix, radius: f64) -> Self {
-        Self { size: size_of(&mid), mid, radius: if radius.is_nan() { f64::INFINITY } else { radius } }
+        Self {
+            size: size_of(&mid),
+            mid,
+            radius: if radius.is_nan() { f64::INFINITY } else { radius },
+        }
     }
 
     pub(crate) fn identity(order: usize) -> Self {
@@ -68,13 +72,16 @@ impl Ball {
 
     /// The sum of these balls, each times its factor. There must be at least one.
     pub(crate) fn combination(terms: &[(Complex64, &Self)]) -> Self {
-        let (mut sum, mut radius) = (Matrix::zeros(terms[0].1.mid.nrows(), terms[0].1.mid.ncols()), 0.0);
+        let (mut sum, mut radius) =
+            (Matrix::zeros(terms[0].1.mid.nrows(), terms[0].1.mid.ncols()), 0.0);
         for &(factor, ball) in terms {
             for column in 0..sum.ncols() {
-                let entries = sum.col_as_slice_mut(column).iter_mut().zip(ball.mid.col_as_slice(column));
+                let entries =
+                    sum.col_as_slice_mut(column).iter_mut().zip(ball.mid.col_as_slice(column));
                 entries.for_each(|(sum, entry)| *sum += factor * entry);
             }
-            radius += factor.norm() * (ball.radius + (terms.len() + 3) as f64 * EPSILON * ball.size);
+            radius +=
+                factor.norm() * (ball.radius + (terms.len() + 3) as f64 * EPSILON * ball.size);
         }
         Self::new(sum, inflate(radius, terms.len() + 8))
     }
@@ -89,7 +96,8 @@ impl Ball {
 
     /// An exactly known matrix that is near the inverse of the centre, if there is one.
     pub(crate) fn approx_inverse(&self) -> Option<Self> {
-        let inverse = self.size.is_finite().then(|| Self::new(self.mid.partial_piv_lu().inverse(), 0.0));
+        let inverse =
+            self.size.is_finite().then(|| Self::new(self.mid.partial_piv_lu().inverse(), 0.0));
         inverse.filter(|inverse| inverse.size.is_finite())
     }
 
@@ -106,9 +114,16 @@ impl Ball {
         // I - M*M is positive definite if it is within `shift` of L L* + shift·I.
         let matrix = Self { radius: 0.0, ..self.clone() };
         let matrix = Self::combination(&[((1.0 / room).into(), &matrix)]);
-        let gram = if self.mid.ncols() == order { matrix.adjoint().times(&matrix) } else { matrix.times(&matrix.adjoint()) };
+        let gram = if self.mid.ncols() == order {
+            matrix.adjoint().times(&matrix)
+        } else {
+            matrix.times(&matrix.adjoint())
+        };
         let shift = 2.0 * gram.radius + 16.0 * ((order + 2) * order) as f64 * EPSILON;
-        let rest = Self::combination(&[((1.0 - shift).into(), &Self::identity(order)), (-Complex64::ONE, &gram)]);
+        let rest = Self::combination(&[
+            ((1.0 - shift).into(), &Self::identity(order)),
+            (-Complex64::ONE, &gram),
+        ]);
         let Ok(cholesky) = rest.mid.llt(Side::Lower) else { return false };
         let factor = Self::new(cholesky.L().to_owned(), 0.0);
         rest.minus(&factor.times(&factor.adjoint())).norm() + 4.0 * EPSILON < shift
@@ -138,10 +153,41 @@ impl Ball {
         Some(Self::new(Matrix::from_fn(vector.nrows(), 1, |i, _| vector[i] * turn), 0.0))
     }
 
+    /// The centre, if it is real. Real eigenvalue problems are quicker.
+    fn real_mid(&self) -> Option<Mat<f64>> {
+        let is_real = self.mid.col_iter().all(|column| column.iter().all(|entry| entry.im == 0.0));
+        is_real
+            .then(|| Mat::from_fn(self.mid.nrows(), self.mid.ncols(), |i, j| self.mid[(i, j)].re))
+    }
+
+    /// The centre's eigenvalues; none if they cannot be found.
+    pub(crate) fn approx_eigenvalues(&self) -> Vec<Complex64> {
+        let solve =
+            || self.real_mid().map_or_else(|| self.mid.eigenvalues(), |real| real.eigenvalues());
+        self.norm().is_finite().then(solve).and_then(Result::ok).unwrap_or_default()
+    }
+
+    /// The centre's eigenvalues and unit eigenvectors, as guesses.
+    pub(crate) fn approx_eigen(&self) -> Option<(Vec<Complex64>, Self)> {
+        let solve = || self.real_mid().map_or_else(|| self.mid.eigen(), |real| real.eigen());
+        let eigen = self.norm().is_finite().then(solve)?.ok()?;
+        let lengths: Vec<_> = eigen.U().col_iter().map(|column| column.norm_l2()).collect();
+        let vectors =
+            Matrix::from_fn(lengths.len(), lengths.len(), |i, j| eigen.U()[(i, j)] / lengths[j]);
+        Some((eigen.S().column_vector().iter().copied().collect(), Self::new(vectors, 0.0)))
+    }
+
+    /// A lower bound on the spectral norm of every matrix in the ball.
+    pub(crate) fn least_norm(&self) -> f64 {
+        let stretch = |input: Self| self.times(&input).least_length() / input.norm();
+        self.approx_input().map_or(0.0, stretch).max(0.0) * (1.0 - 2.0 * EPSILON)
+    }
+
     /// A lower bound on the length of every column vector in the ball.
     pub(crate) fn least_length(&self) -> f64 {
         let squares: f64 = self.mid.col_as_slice(0).iter().map(Complex64::norm_sqr).sum();
-        let length = (squares - 1e-300).max(0.0).sqrt() * (1.0 - (self.mid.nrows() + 8) as f64 * EPSILON);
+        let length =
+            (squares - 1e-300).max(0.0).sqrt() * (1.0 - (self.mid.nrows() + 8) as f64 * EPSILON);
         if length.is_finite() { ((length - self.radius) * (1.0 - EPSILON)).max(0.0) } else { 0.0 }
     }
 }

@@ -21,14 +21,19 @@
 
 mod analysis;
 mod ball;
+mod compiled;
+mod delay_tests;
+mod level;
 mod map;
 mod model;
 mod pencil;
+mod search;
 mod spectrum;
 mod sweep;
 mod system;
 mod witness;
 
 pub use analysis::Analysis;
+pub use delay_tests::{DelayTest, DelayTests};
 pub use map::GainMap;
 pub use system::{IntoBound, IntoMatrix, ParametricMatrix, System, SystemError};

@@ -4,8 +4,8 @@
 //! corners is the inner one. The outer one comes from one point of the boundary and one pair of
 //! directions, in which the gain is proved to reach 1.
 
-use dstab_arith::round::inflate;
 use dstab_arith::Interval;
+use dstab_arith::round::inflate;
 use dstab_exclusion::{Judgement, Place};
 use dstab_map::{Cell, Class, Classifier, Findings, HalfSpace};
 use dstab_proof::{Budget, Reason};
@@ -52,13 +52,20 @@ fn clearance(model: &Model, design: usize) -> Option<(f64, [f64; 3], f64)> {
     (model.slopes.len() <= MOST_ENUMERATED).then_some(())?;
     let sign = |bits: usize, axis: usize| [-1.0, 1.0][bits >> axis & 1];
     let height = |bits: usize| {
-        let at = |corner: crate::sweep::Corner| model.at(|v| if v < design { sign(bits, v) } else { corner.sign(v) });
+        let at = |corner: crate::sweep::Corner| {
+            model.at(|v| if v < design { sign(bits, v) } else { corner.sign(v) })
+        };
         corners(model, design).map(|corner| at(corner).tight_norm()).fold(0.0, f64::max)
     };
     let heights: Vec<_> = (0..1 << design).map(height).collect();
-    let tilt = |axis: usize| heights.iter().enumerate().map(|(bits, h)| h * sign(bits, axis)).sum::<f64>() / heights.len() as f64;
+    let tilt = |axis: usize| {
+        heights.iter().enumerate().map(|(bits, h)| h * sign(bits, axis)).sum::<f64>()
+            / heights.len() as f64
+    };
     let slopes = [0, 1, 2].map(|axis| if axis < design { -tilt(axis) } else { 0.0 });
-    let room = |(bits, height): (usize, &f64)| (0..design).fold(Interval::ONE - *height, |room, i| room - slopes[i] * sign(bits, i));
+    let room = |(bits, height): (usize, &f64)| {
+        (0..design).fold(Interval::ONE - *height, |room, i| room - slopes[i] * sign(bits, i))
+    };
     let rooms = heights.iter().enumerate().map(room).reduce(Interval::hull)?;
     rooms.is_known().then(|| (rooms.lo(), slopes, rooms.width() + 2.0 * model.center.radius))
 }
@@ -71,38 +78,73 @@ impl GainMap<'_> {
     fn failure(&self, sample: &Sample, cell: &Cell) -> Option<(HalfSpace, f64)> {
         let Analysis { pencil, region, set, .. } = self.analysis;
         let (design, order) = (cell.dimension(), pencil.order);
-        let s = beyond(region, sample.s?, 0.0)?;
-        let mut bounds: Vec<_> = set.member_near(&sample.member)?.iter().map(Interval::enclosing).collect();
-        bounds[..design].iter_mut().zip(cell.sides()).for_each(|(bound, side)| *bound = side.mid().into());
-        let site = pencil.site_at(s);
+        let s = sample.s.map_or(Some(None), |s| beyond(region, s, 0.0).map(Some))?;
+        let mut bounds: Vec<_> =
+            set.member_near(&sample.member)?.iter().map(Interval::enclosing).collect();
+        bounds[..design]
+            .iter_mut()
+            .zip(cell.sides())
+            .for_each(|(bound, side)| *bound = side.mid().into());
+        let site = s.map_or_else(|| pencil.site_at_infinity(), |s| pencil.site_at(s));
+        (s.is_some() || pencil.d.is_some()).then_some(())?;
         let transfer = pencil.transfer(&site, &bounds)?.center;
         let input = transfer.approx_input()?;
         let output = Ball::new(transfer.times(&input).mid().adjoint().to_owned(), 0.0);
-        let attenuated = self.bounds.scaled.iter().zip(pencil.attenuations(s)).map(|(&bound, part)| bound * part);
+        let attenuated = self
+            .bounds
+            .scaled
+            .iter()
+            .zip(pencil.attenuations(s.unwrap_or(1.0.into())))
+            .map(|(&bound, part)| bound * part);
         let limit = (attenuated.sum::<Interval>() / input.norm() / output.norm()).lo();
 
         bounds[..design].copy_from_slice(cell.sides());
-        let (models, input, output) = (pencil.models(&site, &bounds), Model::from(input), Model::from(output));
+        let (models, input, output) =
+            (pencil.models(&site, &bounds), Model::from(input), Model::from(output));
         let column = models.b.map_or_else(|| input.clone(), |b| b.times(&input));
         let row = models.c.map_or_else(|| output.clone(), |c| output.times(&c));
         // The border is scaled to the size of T, and λ with it.
-        let [up, left] = [&column, &row].map(|border| (models.t.center.norm() / border.center.norm()).log2().round().exp2());
+        let [up, left] = [&column, &row]
+            .map(|border| (models.t.center.norm() / border.center.norm()).log2().round().exp2());
         let placed = |model: &Model, top: usize, first: usize| {
             let embed = |ball: &Ball| {
                 let mut whole = Matrix::zeros(order + 1, order + 1);
-                whole.submatrix_mut(top, first, ball.mid().nrows(), ball.mid().ncols()).copy_from(ball.mid());
+                whole
+                    .submatrix_mut(top, first, ball.mid().nrows(), ball.mid().ncols())
+                    .copy_from(ball.mid());
                 Ball::new(whole, ball.radius)
             };
-            Model { center: embed(&model.center), slopes: model.slopes.iter().map(|(v, slope)| (*v, embed(slope))).collect() }
+            Model {
+                center: embed(&model.center),
+                slopes: model.slopes.iter().map(|(v, slope)| (*v, embed(slope))).collect(),
+            }
         };
-        let mut parts = vec![(1.0, placed(&models.t, 0, 0)), (-up, placed(&column, 0, order)), (left, placed(&row, order, 0))];
-        parts.extend(models.d.map(|d| (up * left, placed(&output.times(&d).times(&input), order, order))));
-        let parts: Vec<_> = parts.iter().map(|(factor, part)| (Scalar::constant(Interval::point(*factor)), part)).collect();
-        let last = Model::from(Ball::new(Matrix::from_fn(order + 1, 1, |i, _| f64::from(i == order).into()), 0.0));
-        let lambda = solve(Some(&last.center.adjoint().into()), &Model::combination(&parts, bounds.len()), Some(&last))?.value?;
+        let mut parts = vec![
+            (1.0, placed(&models.t, 0, 0)),
+            (if s.is_some() { -up } else { 0.0 }, placed(&column, 0, order)),
+            (left, placed(&row, order, 0)),
+        ];
+        parts.extend(
+            models.d.map(|d| (up * left, placed(&output.times(&d).times(&input), order, order))),
+        );
+        let parts: Vec<_> = parts
+            .iter()
+            .map(|(factor, part)| (Scalar::constant(Interval::point(*factor)), part))
+            .collect();
+        let last = Model::from(Ball::new(
+            Matrix::from_fn(order + 1, 1, |i, _| f64::from(i == order).into()),
+            0.0,
+        ));
+        let lambda = solve(
+            Some(&last.center.adjoint().into()),
+            &Model::combination(&parts, bounds.len()),
+            Some(&last),
+        )?
+        .value?;
 
         let limit = (Interval::point(limit) / up / left).lo();
-        let scaled = Model::combination(&[(Scalar::constant(Interval::ONE / limit), &lambda)], bounds.len());
+        let scaled =
+            Model::combination(&[(Scalar::constant(Interval::ONE / limit), &lambda)], bounds.len());
         let (offset, slopes, gap) = clearance(&scaled, design).filter(|_| limit > 0.0)?;
         Some((HalfSpace::in_cell(cell, offset, slopes), gap / inflate(2.0 * scaled.reach(), 1)))
     }
@@ -125,7 +167,8 @@ impl GainMap<'_> {
         let Analysis { pencil, region, set, .. } = self.analysis;
         let mut bounds: Vec<_> = set.nominal().iter().map(Interval::enclosing).collect();
         bounds[..cell.dimension()].copy_from_slice(cell.sides());
-        let poles = pencil.companion(&bounds).and_then(|companion| enclose_eigenvalues(&companion, region));
+        let poles =
+            pencil.companion(&bounds).and_then(|companion| enclose_eigenvalues(&companion, region));
         poles.is_some_and(|poles| poles.iter().any(|pole| pole.place() == Place::Outside))
     }
 }
@@ -137,17 +180,27 @@ impl Classifier for GainMap<'_> {
         None
     }
 
-    fn classify(&self, cell: &Cell, parent: &Option<Peaks>, findings: &mut Findings) -> Option<Peaks> {
+    fn classify(
+        &self,
+        cell: &Cell,
+        parent: &Option<Peaks>,
+        findings: &mut Findings,
+    ) -> Option<Peaks> {
         let Analysis { pencil, region, set, .. } = self.analysis;
         let design = cell.dimension();
-        if design != set.design_count() || cell.sides().iter().zip(set.bounds()).any(|(side, all)| side.hull(*all) != *all) {
+        if design != set.design_count()
+            || cell.sides().iter().zip(set.bounds()).any(|(side, all)| side.hull(*all) != *all)
+        {
             findings.abandon();
             return None;
         }
         let sweeper = Sweeper::new(pencil, region, set, &self.bounds);
-        let Peaks { pieces: mut stack, mut worst } = parent.clone().unwrap_or_else(|| Peaks { pieces: sweeper.pieces(), worst: None });
+        let Peaks { pieces: mut stack, mut worst } =
+            parent.clone().unwrap_or_else(|| Peaks { pieces: sweeper.pieces(), worst: None });
         let inherited = worst.take().and_then(|sample| self.failure(&sample, cell));
-        if inherited.is_some_and(|outer| outer.0.range_in(cell).is_positive()) || self.fails_throughout(cell) {
+        if inherited.is_some_and(|outer| outer.0.range_in(cell).is_positive())
+            || self.fails_throughout(cell)
+        {
             findings.claim(Class::Unstable, []);
             return None;
         }
@@ -156,13 +209,26 @@ impl Classifier for GainMap<'_> {
         let mut steps = 0..3 * stack.len() + STEPS;
         while let Some(mut piece) = stack.pop() {
             piece.bounds[..design].copy_from_slice(cell.sides());
-            let is_clear = |model: &Model| model.norm() < 1.0 || model.center.is_below(1.0 - model.reach() - 1e-15);
-            let Some(gain) = sweeper.gain(&piece, 1.0, is_clear).filter(|_| set.may_meet(&piece.bounds[..set.len()])) else { continue };
+            let is_clear = |model: &Model| {
+                model.norm() < 1.0 || model.center.is_below(1.0 - model.reach() - 1e-15)
+            };
+            let Some(gain) = sweeper
+                .gain(&piece, 1.0, is_clear)
+                .filter(|_| set.may_meet(&piece.bounds[..set.len()]))
+            else {
+                continue;
+            };
             let largest = |parts: &[f64]| parts.iter().copied().fold(0.0, f64::max);
             let (own, cells) = (largest(&gain.blame[design..]), largest(&gain.blame[..design]));
             let is_sharp = own <= 1.5 * cells;
-            let model = gain.model.filter(|model| model.center.radius < 1.0 && (is_sharp || stack.len() + pieces.len() >= CROWD || steps.is_empty()));
-            let plane = model.as_ref().and_then(|model| clearance(model, design)).map(|(offset, slopes, _)| HalfSpace::in_cell(cell, offset, slopes));
+            let model = gain.model.filter(|model| {
+                model.center.radius < 1.0
+                    && (is_sharp || stack.len() + pieces.len() >= CROWD || steps.is_empty())
+            });
+            let plane = model
+                .as_ref()
+                .and_then(|model| clearance(model, design))
+                .map(|(offset, slopes, _)| HalfSpace::in_cell(cell, offset, slopes));
             if plane.is_some_and(|plane| plane.range_in(cell).is_positive()) {
                 continue;
             }
@@ -171,12 +237,21 @@ impl Classifier for GainMap<'_> {
                 worst = Some(sample);
             }
             let plane = plane.filter(|plane| plane.range_in(cell).hi() > 0.0);
-            let is_hopeless = worst.as_ref().is_some_and(|worst| worst.factor < 0.5) && steps.start > 24;
-            if plane.is_none() && !is_sharp && !is_hopeless && steps.next().is_some() && let Some(halves) = sweeper.halves(&piece, &gain.blame, design) {
+            let is_hopeless =
+                worst.as_ref().is_some_and(|worst| worst.factor < 0.5) && steps.start > 24;
+            if plane.is_none()
+                && !is_sharp
+                && !is_hopeless
+                && steps.next().is_some()
+                && let Some(halves) = sweeper.halves(&piece, &gain.blame, design)
+            {
                 stack.extend(halves);
                 continue;
             }
-            findings.blame([0, 1, 2].map(|axis| if axis < design { gain.blame[axis] } else { 0.0 }), [0.0; 3]);
+            findings.blame(
+                [0, 1, 2].map(|axis| if axis < design { gain.blame[axis] } else { 0.0 }),
+                [0.0; 3],
+            );
             planes = planes.zip(plane).map(|(planes, plane)| [planes, vec![plane]].concat());
             pieces.push(piece);
         }
@@ -187,10 +262,15 @@ impl Classifier for GainMap<'_> {
             findings.claim(Class::Unstable, bounds);
         }
         let sides = cell.sides();
-        let corner = |bits: usize| [0, 1, 2].map(|i| sides.get(i).map_or(0.0, |side| [side.lo(), side.hi()][bits >> i & 1]));
+        let corner = |bits: usize| {
+            [0, 1, 2]
+                .map(|i| sides.get(i).map_or(0.0, |side| [side.lo(), side.hi()][bits >> i & 1]))
+        };
         let points = [cell.center()].into_iter().chain((0..1 << design).map(corner));
         if let Some(planes) = planes
-            && let Some(point) = points.into_iter().find(|&point| planes.iter().all(|plane| plane.holds_at(point, cell)))
+            && let Some(point) = points
+                .into_iter()
+                .find(|&point| planes.iter().all(|plane| plane.holds_at(point, cell)))
             && let Some(is_stable) = self.is_stable_at(point)
         {
             findings.claim(if is_stable { Class::Stable } else { Class::Unstable }, planes);
@@ -200,6 +280,8 @@ impl Classifier for GainMap<'_> {
     }
 
     fn heap_bytes(&self, knowledge: &Option<Peaks>) -> usize {
-        knowledge.as_ref().map_or(0, |peaks| (peaks.pieces.capacity() + 1) * (64 + 16 * self.analysis.set.len()))
+        knowledge
+            .as_ref()
+            .map_or(0, |peaks| (peaks.pieces.capacity() + 1) * (64 + 16 * self.analysis.set.len()))
     }
 }

@@ -23,7 +23,11 @@ impl Scalar {
     pub(crate) fn of([re, im]: &[Affine; 2]) -> Self {
         let slope = |part: &Affine| part.slopes().first().copied().unwrap_or(0.0);
         let error = inflate(re.error().hypot(im.error()), 4);
-        Self { center: Complex64::new(re.center(), im.center()), slope: Complex64::new(slope(re), slope(im)), error }
+        Self {
+            center: Complex64::new(re.center(), im.center()),
+            slope: Complex64::new(slope(re), slope(im)),
+            error,
+        }
     }
 
     pub(crate) fn deviation(&self) -> f64 {
@@ -33,7 +37,8 @@ impl Scalar {
     pub(crate) fn times(&self, other: &Self) -> Self {
         let (a, b) = (self.center.norm(), other.center.norm());
         let rounding = 6.0 * EPSILON * (a + self.deviation()) * (b + other.deviation());
-        let error = self.deviation() * other.deviation() + a * other.error + b * self.error + rounding;
+        let error =
+            self.deviation() * other.deviation() + a * other.error + b * self.error + rounding;
         let slope = self.center * other.slope + self.slope * other.center;
         Self { center: self.center * other.center, slope, error: inflate(error, 12) }
     }
@@ -53,7 +58,7 @@ impl Scalar {
     /// An exact affine function above `Σ weight·|scalar|`, from the tangent to each square root.
     pub(crate) fn above(terms: impl Iterator<Item = (f64, Self)>) -> Self {
         let (mut center, mut slope, mut count) = (0.0, 0.0, 0);
-        for (weight, scalar) in terms.filter(|term| term.0 > 0.0) {
+        for (weight, scalar) in terms.filter(|term| term.0 != 0.0) {
             let length = scalar.center.norm().hypot(scalar.slope.norm()).max(f64::MIN_POSITIVE);
             center += weight * (length + scalar.error);
             slope += weight * ((scalar.center / length).conj() * scalar.slope).re;
@@ -109,25 +114,41 @@ impl Model {
         self
     }
 
+    /// One ball that holds all its values.
+    pub(crate) fn flattened(self) -> Ball {
+        let reach = self.reach();
+        self.widened(reach).center
+    }
+
     /// `Σ scalar·model`, where the scalars run along variable `along`. There must be a term.
     pub(crate) fn combination(terms: &[(Scalar, &Self)], along: usize) -> Self {
         let (mut slopes, mut error) = (Terms::default(), 0.0);
         for (scalar, model) in terms {
             slopes.push(along, scalar.slope, &model.center);
-            model.slopes.iter().for_each(|(variable, slope)| slopes.push(*variable, scalar.center, slope));
+            model
+                .slopes
+                .iter()
+                .for_each(|(variable, slope)| slopes.push(*variable, scalar.center, slope));
             error += scalar.error * model.center.norm() + scalar.deviation() * model.reach();
         }
-        let centers: Vec<_> = terms.iter().map(|(scalar, model)| (scalar.center, &model.center)).collect();
-        Self { center: Ball::combination(&centers), slopes: slopes.sums() }.widened(inflate(error, 4 * terms.len()))
+        let centers: Vec<_> =
+            terms.iter().map(|(scalar, model)| (scalar.center, &model.center)).collect();
+        Self { center: Ball::combination(&centers), slopes: slopes.sums() }
+            .widened(inflate(error, 4 * terms.len()))
     }
 
     pub(crate) fn times(&self, other: &Self) -> Self {
-        let left = self.slopes.iter().map(|(variable, slope)| (*variable, slope.times(&other.center)));
-        let right = other.slopes.iter().map(|(variable, slope)| (*variable, self.center.times(slope)));
+        let left =
+            self.slopes.iter().map(|(variable, slope)| (*variable, slope.times(&other.center)));
+        let right =
+            other.slopes.iter().map(|(variable, slope)| (*variable, self.center.times(slope)));
         let products: Vec<_> = left.chain(right).collect();
         let mut slopes = Terms::default();
-        products.iter().for_each(|(variable, product)| slopes.push(*variable, Complex64::ONE, product));
-        Self { center: self.center.times(&other.center), slopes: slopes.sums() }.widened(self.reach() * other.reach())
+        products
+            .iter()
+            .for_each(|(variable, product)| slopes.push(*variable, Complex64::ONE, product));
+        Self { center: self.center.times(&other.center), slopes: slopes.sums() }
+            .widened(self.reach() * other.reach())
     }
 
     /// The matrices at a corner, where `sign` gives each variable's end.
@@ -157,8 +178,10 @@ pub(crate) fn solve(c: Option<&Model>, t: &Model, b: Option<&Model>) -> Option<S
     let order = inverse.center.mid().nrows();
     let product = inverse.times(t);
     let residual = product.center.minus(&Ball::identity(order)).norm();
-    let strains = product.slopes.iter().map(|(variable, slope)| (*variable, slope.norm())).collect();
-    let change = Model { center: Ball::new(Matrix::zeros(order, order), residual), slopes: product.slopes };
+    let strains =
+        product.slopes.iter().map(|(variable, slope)| (*variable, slope.norm())).collect();
+    let change =
+        Model { center: Ball::new(Matrix::zeros(order, order), residual), slopes: product.slopes };
 
     let left = |model: &Model| c.map_or_else(|| model.clone(), |c| c.times(model));
     let first = b.map_or_else(|| inverse.clone(), |b| inverse.times(b));
@@ -166,7 +189,10 @@ pub(crate) fn solve(c: Option<&Model>, t: &Model, b: Option<&Model>) -> Option<S
     let value = (slack > 0.0).then(|| {
         let second = change.times(&first);
         let rest = left(&change).norm() * second.norm() / slack;
-        let terms = [(Scalar::constant(Interval::ONE), &first), (Scalar::constant(-Interval::ONE), &second)];
+        let terms = [
+            (Scalar::constant(Interval::ONE), &first),
+            (Scalar::constant(-Interval::ONE), &second),
+        ];
         left(&Model::combination(&terms, 0)).widened(rest)
     });
     let center = match (&value, c) {

@@ -1,89 +1,13 @@
 //! A system compiled for evaluation: `T(s) = s I - A - Σ A_i s^(-h_i)` and the gain that a
 //! perturbation sees, on a piece of boundary and a box of parameters.
 
-use dstab_arith::round::inflate;
 use dstab_arith::{Affine, Arithmetic, Complex, Complex64, ComplexInterval, Interval, Number};
-use dstab_expr::Formula;
 use dstab_region::Arc;
 
-use crate::ball::{Ball, Matrix};
+use crate::ball::Ball;
+use crate::compiled::{Compiled, balance};
 use crate::model::{Model, Scalar, Solution, solve};
 use crate::{ParametricMatrix, System};
-
-/// A matrix as its constant entries, and the others with a power of two to multiply them by.
-#[derive(Clone)]
-pub(crate) struct Compiled {
-    constant: Ball,
-    varying: Vec<(usize, usize, f64, [Formula; 2])>,
-}
-
-impl From<Ball> for Compiled {
-    fn from(constant: Ball) -> Self {
-        Self { constant, varying: Vec::new() }
-    }
-}
-
-impl Compiled {
-    /// Entry `(i, j)` is multiplied by `scale(i, j)`, a power of two.
-    pub(crate) fn new(matrix: &ParametricMatrix, scale: impl Fn(usize, usize) -> f64) -> Self {
-        let (mut mid, mut varying) = (Matrix::zeros(matrix.shape().0, matrix.shape().1), Vec::new());
-        let mut errors = mid.clone();
-        for (i, j, entry) in matrix.entries() {
-            if entry.iter().all(Formula::is_constant) {
-                let [re, im] = entry.each_ref().map(|part| part.eval::<Interval>(&[]));
-                (mid[(i, j)], errors[(i, j)]) = (Complex64::new(re.mid(), im.mid()) * scale(i, j), Complex64::new(re.radius(), im.radius()) * scale(i, j));
-            } else {
-                varying.push((i, j, scale(i, j), entry.clone()));
-            }
-        }
-        Self { constant: Ball::new(mid, Ball::new(errors, 0.0).norm()), varying }
-    }
-
-    pub(crate) fn on(&self, parameters: &[Affine]) -> Model {
-        if self.varying.is_empty() {
-            return self.constant.clone().into();
-        }
-        let mut mid = self.constant.mid().clone();
-        let zeros = Matrix::zeros(mid.nrows(), mid.ncols());
-        let (mut errors, mut slopes) = (zeros.clone(), vec![None::<Matrix>; parameters.len()]);
-        for (i, j, scale, entry) in &self.varying {
-            let [re, im] = entry.each_ref().map(|part| part.eval(parameters));
-            let both = |part: &dyn Fn(&Affine) -> f64| Complex64::new(part(&re), part(&im)) * scale;
-            (mid[(*i, *j)], errors[(*i, *j)]) = (both(&Affine::center), both(&Affine::error));
-            for (variable, slope) in slopes.iter_mut().enumerate() {
-                let value = both(&|part| part.slopes().get(variable).copied().unwrap_or(0.0));
-                if value != Complex64::ZERO {
-                    slope.get_or_insert_with(|| zeros.clone())[(*i, *j)] = value;
-                }
-            }
-        }
-        let slopes = slopes.into_iter().enumerate().filter_map(|(v, slope)| Some((v, Ball::new(slope?, 0.0))));
-        let radius = inflate(self.constant.radius + Ball::new(errors, 0.0).norm(), 1);
-        Model { center: Ball::new(mid, radius), slopes: slopes.collect() }
-    }
-}
-
-/// Powers of two `d` for which `A[i][j]·d[j]/d[i]` has rows and columns of like size (Osborne).
-fn balance(a: &Matrix) -> Vec<f64> {
-    let mut scales = vec![1.0; a.nrows()];
-    for _ in 0..20 {
-        let mut settled = true;
-        for i in 0..a.nrows() {
-            let others = || (0..a.nrows()).filter(|&j| j != i);
-            let diagonal = a[(i, i)].l1_norm();
-            let row: f64 = others().map(|j| a[(i, j)].l1_norm() * scales[j] / scales[i]).sum();
-            let column: f64 = others().map(|j| a[(j, i)].l1_norm() * scales[i] / scales[j]).sum();
-            let step = (0.5 * ((row + diagonal) / (column + diagonal)).log2()).trunc();
-            if step.abs() >= 2.0 && (1e-30..1e30).contains(&(scales[i] * step.exp2())) {
-                (scales[i], settled) = (scales[i] * step.exp2(), false);
-            }
-        }
-        if settled {
-            break;
-        }
-    }
-    scales
-}
 
 /// Where the boundary is, as the factors of `I`, `A` and each `A_i` in a multiple of `T`.
 pub(crate) struct Site {
@@ -102,6 +26,28 @@ impl Site {
 fn quotient([a, b]: &[Affine; 2], [c, d]: &[Affine; 2]) -> Scalar {
     let inverse = (c.square() + d.square()).recip();
     Scalar::of(&[&(a * c + b * d) * &inverse, (b * c - a * d) * inverse])
+}
+
+/// The real and imaginary parts of an arc's numerator and denominator.
+fn fraction_on(arc: &Arc, t: Interval) -> [[Affine; 2]; 2] {
+    let (t, one) =
+        (Affine::variable(0, t), [1.0, 0.0].map(|x| Affine::constant(Interval::point(x))));
+    let at = |ascending: &[Complex<Number>]| {
+        let parts = ascending
+            .iter()
+            .rev()
+            .map(|c| [&c.re, &c.im].map(|part| Affine::constant(part.enclosure())));
+        parts
+            .reduce(|sum, c| [0, 1].map(|i| &(&sum[i] * &t) + &c[i]))
+            .unwrap_or_else(|| one.clone())
+    };
+    [at(arc.numerator()), at(arc.denominator())]
+}
+
+/// `1/s` along an arc.
+pub(crate) fn reciprocal_on(arc: &Arc, t: Interval) -> Scalar {
+    let [top, bottom] = fraction_on(arc, t);
+    quotient(&bottom, &top)
 }
 
 /// The bound on each perturbation, `Δ` first, as `factor·scaled + fixed`.
@@ -144,23 +90,25 @@ pub(crate) fn variables(bounds: &[Interval]) -> Vec<Affine> {
 
 impl Pencil {
     pub(crate) fn new(system: &System, nominal: &[f64]) -> Self {
-        let (order, point) = (system.order(), nominal.iter().map(|&x| Interval::point(x)).collect::<Vec<_>>());
-        let scales = balance(Compiled::new(&system.a, |_, _| 1.0).on(&variables(&point)).center.mid());
-        let identity = ParametricMatrix::from_fn(order, order, |i, j| [i32::from(i == j).into(), 0.into()]);
+        let (order, point) =
+            (system.order(), nominal.iter().map(|&x| Interval::point(x)).collect::<Vec<_>>());
+        let scales =
+            balance(Compiled::new(&system.a, |_, _| 1.0).on(&variables(&point)).center.mid());
+        let identity =
+            ParametricMatrix::from_fn(order, order, |i, j| [i32::from(i == j).into(), 0.into()]);
         let (b, c) = match &system.channel {
             Some([b, c, _]) => (Some(b), Some(c)),
             None if scales.iter().all(|&scale| scale == 1.0) => (None, None),
             None => (Some(&identity), Some(&identity)),
         };
         let matrices = [&system.a].into_iter().chain(system.delays.iter().map(|delay| &delay.a));
-        let is_zero = |part: &Formula| part.as_rational().is_some_and(|value| value.is_zero());
         Self {
             matrices: matrices.map(|a| Compiled::new(a, |i, j| scales[j] / scales[i])).collect(),
             steps: [0].into_iter().chain(system.delays.iter().map(|delay| delay.steps)).collect(),
             b: b.map(|b| Compiled::new(b, |i, _| 1.0 / scales[i])),
             c: c.map(|c| Compiled::new(c, |_, j| scales[j])),
             d: system.channel.as_ref().map(|[.., d]| Compiled::new(d, |_, _| 1.0)),
-            is_real: system.matrices().flat_map(ParametricMatrix::entries).all(|entry| is_zero(&entry.2[1])),
+            is_real: system.matrices().all(|matrix| matrix.is_zero_in(1)),
             order,
         }
     }
@@ -168,13 +116,15 @@ impl Pencil {
     /// The site `s = top / bottom`, given `1/s` for the delays.
     fn site(&self, top: Scalar, bottom: Scalar, inverse: impl FnOnce() -> Scalar) -> Site {
         let inverse = (self.steps.len() > 1).then(inverse);
-        let factor = |&steps: &usize| inverse.filter(|_| steps > 0).map_or(bottom, |q| bottom.times(&q.power(steps)));
+        let factor = |&steps: &usize| {
+            inverse.filter(|_| steps > 0).map_or(bottom, |q| bottom.times(&q.power(steps)))
+        };
         Site { identity: top, matrices: self.steps.iter().map(factor).collect() }
     }
 
-    pub(crate) fn site_at(&self, s: Complex64) -> Site {
-        let one = ComplexInterval::from(Interval::ONE);
-        self.site(Scalar::constant(s), Scalar::constant(one), || Scalar::constant(one / s.into()))
+    pub(crate) fn site_at(&self, s: impl Into<ComplexInterval>) -> Site {
+        let (s, one) = (s.into(), ComplexInterval::from(Interval::ONE));
+        self.site(Scalar::constant(s), Scalar::constant(one), || Scalar::constant(one / s))
     }
 
     /// Infinity, where the gain is that of `D`.
@@ -184,21 +134,21 @@ impl Pencil {
     }
 
     pub(crate) fn site_on(&self, arc: &Arc, t: Interval) -> Site {
-        let (t, one) = (Affine::variable(0, t), [1.0, 0.0].map(|x| Affine::constant(Interval::point(x))));
-        let at = |ascending: &[Complex<Number>]| {
-            let parts = ascending.iter().rev().map(|c| [&c.re, &c.im].map(|part| Affine::constant(part.enclosure())));
-            parts.reduce(|sum, c| [0, 1].map(|i| &(&sum[i] * &t) + &c[i])).unwrap_or_else(|| one.clone())
-        };
-        let (top, bottom) = (at(arc.numerator()), at(arc.denominator()));
-        if arc.denominator().first().is_some_and(|c| c.re.enclosure() == Interval::ZERO && c.im.enclosure() == Interval::ZERO) {
+        let [top, bottom] = fraction_on(arc, t);
+        if arc.denominator().first().is_some_and(|c| {
+            c.re.enclosure() == Interval::ZERO && c.im.enclosure() == Interval::ZERO
+        }) {
             return self.site(Scalar::of(&top), Scalar::of(&bottom), || quotient(&bottom, &top));
         }
         let (s, longest) = (quotient(&top, &bottom), self.steps.iter().copied().max().unwrap_or(0));
         if longest > 0 && s.center.norm() < 4.0 * s.deviation() {
             // Near the origin, T times s^H has no pole.
-            return Site { identity: s.power(longest + 1), matrices: self.steps.iter().map(|h| s.power(longest - h)).collect() };
+            return Site {
+                identity: s.power(longest + 1),
+                matrices: self.steps.iter().map(|h| s.power(longest - h)).collect(),
+            };
         }
-        self.site(s, Scalar::of(&one), || quotient(&bottom, &top))
+        self.site(s, Scalar::constant(Interval::ONE), || quotient(&bottom, &top))
     }
 
     /// The boundary's own variable is numbered after the parameters.
@@ -209,7 +159,12 @@ impl Pencil {
         let terms = site.matrices.iter().map(|factor| factor.times(&minus)).zip(&matrices);
         let terms: Vec<_> = terms.chain([(site.identity, &identity)]).collect();
         let on = |matrix: &Option<Compiled>| matrix.as_ref().map(|matrix| matrix.on(&parameters));
-        Models { t: Model::combination(&terms, bounds.len()), b: on(&self.b), c: on(&self.c), d: on(&self.d) }
+        Models {
+            t: Model::combination(&terms, bounds.len()),
+            b: on(&self.b),
+            c: on(&self.c),
+            d: on(&self.d),
+        }
     }
 
     /// The transfer matrix that a perturbation closes a loop round: `C T⁻¹ B + D` with a channel,
@@ -218,7 +173,12 @@ impl Pencil {
         let models = self.models(site, bounds);
         let mut solution = solve(models.c.as_ref(), &models.t, models.b.as_ref())?;
         if let Some(d) = &models.d {
-            let add = |value: &Model| Model::combination(&[(site.matrices[0], value), (Scalar::constant(Interval::ONE), d)], bounds.len());
+            let add = |value: &Model| {
+                Model::combination(
+                    &[(site.matrices[0], value), (Scalar::constant(Interval::ONE), d)],
+                    bounds.len(),
+                )
+            };
             solution.value = solution.value.as_ref().map(add);
             solution.center = add(&solution.center.into()).center;
         }

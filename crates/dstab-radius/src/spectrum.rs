@@ -3,8 +3,8 @@
 use dstab_arith::round::inflate;
 use dstab_arith::{Complex64, ComplexInterval, ComplexRational, Interval, Rational};
 use dstab_exclusion::{Judgement, LocatedRoot, Place};
-use dstab_interval::{locate_enclosed_roots, locate_roots};
 use dstab_expr::characteristic_polynomial;
+use dstab_interval::{locate_enclosed_roots, locate_roots};
 use dstab_poly::{Monomial, MultiPoly, Poly};
 use dstab_proof::{Budget, Reason};
 use dstab_region::{Location, Region};
@@ -28,21 +28,33 @@ impl Pencil {
     pub(crate) fn companion(&self, member: &[Interval]) -> Option<Ball> {
         let (order, size, parameters) = (self.order, self.pole_count(), variables(member));
         (size == order || size <= LARGEST_COMPANION).then_some(())?;
-        let shift = Ball::new(Matrix::from_fn(size, size, |i, j| f64::from(i == j + order).into()), 0.0);
-        let block = |(matrix, steps): (&crate::pencil::Compiled, &usize)| {
+        let shift =
+            Ball::new(Matrix::from_fn(size, size, |i, j| f64::from(i == j + order).into()), 0.0);
+        let block = |(matrix, steps): (&crate::compiled::Compiled, &usize)| {
             let model = matrix.on(&parameters);
-            let entry = |i: usize, j: usize| if i < order && j / order == *steps { model.center.mid()[(i, j % order)] } else { Complex64::ZERO };
-            Ball::new(Matrix::from_fn(size, size, entry), inflate(model.center.radius + model.reach(), 1))
+            let entry = |i: usize, j: usize| {
+                if i < order && j / order == *steps {
+                    model.center.mid()[(i, j % order)]
+                } else {
+                    Complex64::ZERO
+                }
+            };
+            Ball::new(
+                Matrix::from_fn(size, size, entry),
+                inflate(model.center.radius + model.reach(), 1),
+            )
         };
         let blocks: Vec<_> = self.matrices.iter().zip(&self.steps).map(block).collect();
-        Some(Ball::combination(&blocks.iter().chain([&shift]).map(|ball| (Complex64::ONE, ball)).collect::<Vec<_>>()))
+        Some(Ball::combination(
+            &blocks.iter().chain([&shift]).map(|ball| (Complex64::ONE, ball)).collect::<Vec<_>>(),
+        ))
     }
 
     /// The poles in floats; none if the companion matrix is too large.
     pub(crate) fn approx_poles(&self, member: &[f64]) -> Vec<Complex64> {
-        let companion = self.companion(&member.iter().map(|&x| Interval::point(x)).collect::<Vec<_>>());
-        let companion = companion.filter(|companion| companion.norm().is_finite());
-        companion.and_then(|companion| companion.mid().eigenvalues().ok()).unwrap_or_default()
+        let companion =
+            self.companion(&member.iter().map(|&x| Interval::point(x)).collect::<Vec<_>>());
+        companion.map(|companion| companion.approx_eigenvalues()).unwrap_or_default()
     }
 }
 
@@ -51,25 +63,33 @@ impl Pencil {
 /// `V⁻¹ A V = Λ + V⁻¹ (A V - V Λ)`, so the eigenvalues lie within the norm of the last term of the
 /// entries of `Λ`, and each connected group of such disks holds as many as it has disks.
 pub(crate) fn enclose_eigenvalues(matrix: &Ball, region: &Region) -> Option<Vec<LocatedRoot>> {
-    let eigen = matrix.norm().is_finite().then(|| matrix.mid().eigen().ok())??;
-    let (order, vectors) = (matrix.mid().nrows(), Ball::new(eigen.U().to_owned(), 0.0));
-    let values: Vec<Complex64> = eigen.S().column_vector().iter().copied().collect();
-    let diagonal = Ball::new(Matrix::from_fn(order, order, |i, j| if i == j { values[i] } else { Complex64::ZERO }), 0.0);
+    let (order, (values, vectors)) = (matrix.mid().nrows(), matrix.approx_eigen()?);
+    let diagonal = Ball::new(
+        Matrix::from_fn(order, order, |i, j| if i == j { values[i] } else { Complex64::ZERO }),
+        0.0,
+    );
     let inverse = vectors.approx_inverse()?;
     let slack = (Interval::ONE - inverse.times(&vectors).minus(&Ball::identity(order)).norm()).lo();
     let residual = inverse.times(&matrix.times(&vectors).minus(&vectors.times(&diagonal))).norm();
-    let radius = Some(inflate(residual / slack, 2)).filter(|radius| slack > 0.0 && radius.is_finite())?;
+    let radius =
+        Some(inflate(residual / slack, 2)).filter(|radius| slack > 0.0 && radius.is_finite())?;
 
     let mut groups: Vec<Vec<Complex64>> = Vec::new();
     for value in values {
-        let touches = |group: &mut Vec<Complex64>| group.iter().any(|other| (other - value).norm() <= 2.001 * radius);
+        let touches = |group: &mut Vec<Complex64>| {
+            group.iter().any(|other| (other - value).norm() <= 2.001 * radius)
+        };
         let joined = groups.extract_if(.., touches).flatten().chain([value]).collect();
         groups.push(joined);
     }
     let located = |group: &Vec<Complex64>| {
         let center = group.iter().sum::<Complex64>() / group.len() as f64;
         let spread = group.iter().map(|value| (value - center).norm()).fold(0.0, f64::max);
-        let all = |location| group.iter().all(|&value| region.locate(ComplexInterval::around(value, 1.001 * radius)) == location);
+        let all = |location| {
+            group.iter().all(|&value| {
+                region.locate(ComplexInterval::around(value, 1.001 * radius)) == location
+            })
+        };
         let place = match (all(Location::Inside), all(Location::Outside)) {
             (true, _) => Place::Inside,
             (_, true) => Place::Outside,
@@ -83,21 +103,32 @@ pub(crate) fn enclose_eigenvalues(matrix: &Ball, region: &Region) -> Option<Vec<
 }
 
 /// `det(z^(H+1) I - z^H A - Σ z^(H-h) A_h)`, if the entries are rational.
-fn exact_polynomial(system: &System, member: &[Rational], budget: &Budget) -> Option<Poly<ComplexRational>> {
+fn exact_polynomial(
+    system: &System,
+    member: &[Rational],
+    budget: &Budget,
+) -> Option<Poly<ComplexRational>> {
     let (order, longest) = (system.order(), system.longest_delay());
     (order * (longest + 1) <= MOST_POLES).then_some(())?;
     // Variable k stands for z^(-h) of delay k.
     let mut rows = vec![vec![MultiPoly::zero(); order]; order];
-    let delayed = system.delays.iter().enumerate().map(|(k, delay)| (Monomial::power_of(k, 1), &delay.a));
+    let delayed =
+        system.delays.iter().enumerate().map(|(k, delay)| (Monomial::power_of(k, 1), &delay.a));
     for (monomial, matrix) in delayed.chain([(Monomial::default(), &system.a)]) {
         for (i, j, [re, im]) in matrix.entries() {
-            rows[i][j].add_term(monomial.clone(), ComplexRational::new(re.exact(member)?, im.exact(member)?));
+            rows[i][j].add_term(
+                monomial.clone(),
+                ComplexRational::new(re.exact(member)?, im.exact(member)?),
+            );
         }
     }
     let mut ascending = vec![ComplexRational::zero(); order * (longest + 1) + 1];
-    for (power, coefficient) in characteristic_polynomial(&rows, budget).ok()?.coefficients().iter().enumerate() {
+    for (power, coefficient) in
+        characteristic_polynomial(&rows, budget).ok()?.coefficients().iter().enumerate()
+    {
         for (monomial, c) in coefficient.terms() {
-            let lag: usize = monomial.powers().map(|(k, exponent)| exponent * system.delays[k].steps).sum();
+            let lag: usize =
+                monomial.powers().map(|(k, exponent)| exponent * system.delays[k].steps).sum();
             ascending[power + order * longest - lag] += c;
         }
     }
@@ -109,44 +140,77 @@ fn is_placed(roots: &[LocatedRoot]) -> bool {
 }
 
 /// Certified poles. With `sharp`, groups are resolved exactly where that is possible.
-pub(crate) fn poles(system: &System, pencil: &Pencil, region: &Region, member: &[Rational], sharp: bool, budget: &Budget) -> Option<Vec<LocatedRoot>> {
+pub(crate) fn poles(
+    system: &System,
+    pencil: &Pencil,
+    region: &Region,
+    member: &[Rational],
+    sharp: bool,
+    budget: &Budget,
+) -> Option<Vec<LocatedRoot>> {
     let point: Vec<_> = member.iter().map(Interval::enclosing).collect();
-    let enclosed = pencil.companion(&point).and_then(|companion| enclose_eigenvalues(&companion, region));
-    let is_simple = |roots: &[LocatedRoot]| !sharp || system.order() > 30 || roots.iter().all(|root| root.multiplicity() == 1);
+    let enclosed =
+        pencil.companion(&point).and_then(|companion| enclose_eigenvalues(&companion, region));
+    let is_simple = |roots: &[LocatedRoot]| {
+        !sharp || system.order() > 30 || roots.iter().all(|root| root.multiplicity() == 1)
+    };
     if enclosed.as_deref().is_some_and(|roots| is_placed(roots) && is_simple(roots)) {
         return enclosed;
     }
     let Some(polynomial) = exact_polynomial(system, member, budget) else { return enclosed };
-    let rounded: Vec<_> = polynomial.coefficients().iter().map(ComplexInterval::enclosing).collect();
-    let quick = (!sharp).then(|| locate_enclosed_roots(&rounded, region)).flatten().filter(|roots| is_placed(roots));
+    let rounded: Vec<_> =
+        polynomial.coefficients().iter().map(ComplexInterval::enclosing).collect();
+    let quick = (!sharp)
+        .then(|| locate_enclosed_roots(&rounded, region))
+        .flatten()
+        .filter(|roots| is_placed(roots));
     Some(quick.unwrap_or_else(|| locate_roots(&polynomial, region, budget)))
 }
 
 /// The number of poles outside the region of a matrix with ill-conditioned eigenvectors. A slightly
 /// changed matrix has better ones, and the same count if no change of that size reaches the boundary.
-pub(crate) fn count_nearby(pencil: &Pencil, region: &Region, member: &[Interval], budget: &Budget) -> Option<Vec<LocatedRoot>> {
+pub(crate) fn count_nearby(
+    pencil: &Pencil,
+    region: &Region,
+    member: &[Interval],
+    budget: &Budget,
+) -> Option<Vec<LocatedRoot>> {
     let matrix = pencil.companion(member)?;
     let order = matrix.mid().nrows();
-    let noise = |i: usize, j: usize| Complex64::from_polar(1.0, ((i * 7919 + j * 104_729 + i * j) % 10_007) as f64);
+    let noise = |i: usize, j: usize| {
+        Complex64::from_polar(1.0, ((i * 7919 + j * 104_729 + i * j) % 10_007) as f64)
+    };
     let noise = Ball::new(Matrix::from_fn(order, order, noise), 0.0);
     [1e-8, 1e-5].into_iter().find_map(|size| {
         let factor = size * matrix.norm() / noise.norm();
-        let changed = Ball::new(matrix.mid() + crate::ball::scaled(noise.mid(), factor.into()), 0.0);
+        let changed =
+            Ball::new(matrix.mid() + crate::ball::scaled(noise.mid(), factor.into()), 0.0);
         let roots = enclose_eigenvalues(&changed, region).filter(|roots| is_placed(roots))?;
-        crate::sweep::withstands(&changed, changed.minus(&matrix).norm(), region, budget).then_some(roots)
+        crate::search::withstands(&changed, changed.minus(&matrix).norm(), region, budget)
+            .then_some(roots)
     })
 }
 
 /// Decides one member without its perturbation.
-pub(crate) fn judge(system: &System, pencil: &Pencil, region: &Region, member: &[Rational], budget: &Budget) -> Judgement {
+pub(crate) fn judge(
+    system: &System,
+    pencil: &Pencil,
+    region: &Region,
+    member: &[Rational],
+    budget: &Budget,
+) -> Judgement {
     let point: Vec<_> = member.iter().map(Interval::enclosing).collect();
     let decide = |roots: Vec<LocatedRoot>| Judgement::of_roots(&roots, region);
     let enclosed = || decide(enclose_eigenvalues(&pencil.companion(&point)?, region)?);
     let exact = || decide(poles(system, pencil, region, member, false, budget)?);
     let nearby = || decide(count_nearby(pencil, region, &point, budget)?);
-    let judgement = enclosed().or_else(|| if system.order() <= 12 { exact().or_else(nearby) } else { nearby().or_else(exact) });
+    let judgement = enclosed().or_else(|| {
+        if system.order() <= 12 { exact().or_else(nearby) } else { nearby().or_else(exact) }
+    });
     judgement.unwrap_or_else(|| {
-        let doubt = Reason::Inconclusive("a pole of the unperturbed system could not be told from the boundary".into());
+        let doubt = Reason::Inconclusive(
+            "a pole of the unperturbed system could not be told from the boundary".into(),
+        );
         Judgement::Unknown(budget.check().map_or_else(Reason::from, |()| doubt))
     })
 }

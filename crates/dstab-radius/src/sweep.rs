@@ -1,23 +1,16 @@
-//! Branch and bound over the whole boundary and the box of parameters.
+//! Bounds on the gain over a piece of the boundary and a box of parameters.
 //!
 //! A piece is clear when the transfer matrix times the perturbations' weight has a norm below 1.
 //! To first order that matrix is affine in the piece's coordinates, and a norm is convex, so the
 //! corners decide, with a second-order remainder.
 
-use std::collections::BinaryHeap;
-
 use dstab_arith::{Complex64, Interval};
 use dstab_exclusion::ParameterSet;
-use dstab_proof::{Budget, Reason};
 use dstab_region::{Arc, Region};
-use rayon::prelude::*;
 
-use crate::ball::Ball;
 use crate::model::{Model, Solution};
-use crate::pencil::{Bounds, Compiled, Pencil, Site};
+use crate::pencil::{Bounds, Pencil, Site};
 
-/// The pieces of one round.
-const BATCH: usize = 16;
 /// With more variables than this, the corners are not enumerated.
 const MOST_ENUMERATED: usize = 6;
 
@@ -55,10 +48,20 @@ pub(crate) struct Sweeper<'a> {
 }
 
 impl<'a> Sweeper<'a> {
-    pub(crate) fn new(pencil: &'a Pencil, region: &Region, set: &'a ParameterSet, bounds: &'a Bounds) -> Self {
-        let size = pencil.matrices[0].on(&crate::pencil::variables(set.bounds())).center.mid().norm_l2();
+    pub(crate) fn new(
+        pencil: &'a Pencil,
+        region: &Region,
+        set: &'a ParameterSet,
+        bounds: &'a Bounds,
+    ) -> Self {
+        let size =
+            pencil.matrices[0].on(&crate::pencil::variables(set.bounds())).center.mid().norm_l2();
         let scale = if size.is_normal() { size.log2().ceil().exp2() } else { 1.0 };
-        let arcs = if pencil.is_real && region.is_symmetric() { region.upper_arcs(scale) } else { region.arcs(scale) };
+        let arcs = if pencil.is_real && region.is_symmetric() {
+            region.upper_arcs(scale)
+        } else {
+            region.arcs(scale)
+        };
         Self { pencil, set, bounds, arcs }
     }
 
@@ -71,22 +74,36 @@ impl<'a> Sweeper<'a> {
 
     fn site(&self, piece: &Piece) -> Site {
         let t = piece.bounds[self.set.len()];
-        piece.arc.map_or_else(|| self.pencil.site_at_infinity(), |arc| self.pencil.site_on(&self.arcs[arc], t))
+        piece.arc.map_or_else(
+            || self.pencil.site_at_infinity(),
+            |arc| self.pencil.site_on(&self.arcs[arc], t),
+        )
     }
 
     fn sample(&self, piece: &Piece, site: &Site, solution: Option<&Solution>) -> Sample {
         let (parameters, t) = piece.bounds.split_at(self.set.len());
         let s = piece.arc.map(|arc| self.arcs[arc].approx_at(t[0].mid())).filter(|s| s.is_finite());
         let member = parameters.iter().map(|side| side.mid()).collect();
-        let Some(solution) = solution else { return Sample { factor: 0.0, member, s, leeway: 0.0 } };
+        let Some(solution) = solution else {
+            return Sample { factor: 0.0, member, s, leeway: 0.0 };
+        };
         // Weights at the centre alone.
         let point = s.filter(|_| self.pencil.steps.len() > 1).map(|s| self.pencil.attenuations(s));
         let multiple = if self.pencil.d.is_some() { 1.0 } else { site.multiple().norm() };
         let total = |bounds: &[Interval]| {
-            multiple * bounds.iter().enumerate().map(|(i, b)| b.mid() * point.as_ref().map_or(1.0, |a| a[i].mid())).sum::<f64>()
+            multiple
+                * bounds
+                    .iter()
+                    .enumerate()
+                    .map(|(i, b)| b.mid() * point.as_ref().map_or(1.0, |a| a[i].mid()))
+                    .sum::<f64>()
         };
-        let factor = (1.0 / solution.center.approx_norm() - total(&self.bounds.fixed)) / total(&self.bounds.scaled);
-        let leeway = 1.0 / (solution.inverse_norm * site.multiple().norm() * self.pencil.steps.iter().sum::<usize>().max(1) as f64);
+        let factor = (1.0 / solution.center.approx_norm() - total(&self.bounds.fixed))
+            / total(&self.bounds.scaled);
+        let leeway = 1.0
+            / (solution.inverse_norm
+                * site.multiple().norm()
+                * self.pencil.steps.iter().sum::<usize>().max(1) as f64);
         Sample { factor: if factor.is_nan() { f64::INFINITY } else { factor }, member, s, leeway }
     }
 
@@ -94,18 +111,43 @@ impl<'a> Sweeper<'a> {
     pub(crate) fn sample_at(&self, piece: &Piece, sign: impl Fn(usize) -> f64) -> Sample {
         let end = |(variable, side): (usize, &Interval)| match sign(variable) {
             0.0 => side.mid(),
-            sign => if sign > 0.0 { side.hi() } else { side.lo() },
+            sign => {
+                if sign > 0.0 {
+                    side.hi()
+                } else {
+                    side.lo()
+                }
+            }
         };
         let mut point: Vec<_> = piece.bounds.iter().enumerate().map(end).collect();
         let t = point.pop().unwrap_or_default();
-        let (member, t) = (self.set.approx_member_near(&point), if piece.arc.is_some_and(|arc| self.arcs[arc].reaches_infinity()) { t.max(1e-12) } else { t });
-        let piece = Piece { arc: piece.arc, bounds: member.into_iter().chain([t]).map(Interval::point).collect() };
+        let (member, t) = (
+            self.set.approx_member_near(&point),
+            if piece.arc.is_some_and(|arc| self.arcs[arc].reaches_infinity()) {
+                t.max(1e-12)
+            } else {
+                t
+            },
+        );
+        let piece = Piece {
+            arc: piece.arc,
+            bounds: member.into_iter().chain([t]).map(Interval::point).collect(),
+        };
         let site = self.site(&piece);
-        self.sample(&piece, &site, self.pencil.transfer(&site, &piece.bounds[..self.set.len()]).as_ref())
+        self.sample(
+            &piece,
+            &site,
+            self.pencil.transfer(&site, &piece.bounds[..self.set.len()]).as_ref(),
+        )
     }
 
     /// `is_clear` is asked first, and may end the work.
-    pub(crate) fn gain(&self, piece: &Piece, factor: f64, is_clear: impl FnOnce(&Model) -> bool) -> Option<Gain> {
+    pub(crate) fn gain(
+        &self,
+        piece: &Piece,
+        factor: f64,
+        is_clear: impl FnOnce(&Model) -> bool,
+    ) -> Option<Gain> {
         let (site, along) = (self.site(piece), self.set.len());
         let solution = self.pencil.transfer(&site, &piece.bounds[..along]);
         let weight = self.pencil.weight(&site, self.bounds.at(factor));
@@ -115,24 +157,36 @@ impl<'a> Sweeper<'a> {
             return None;
         }
         // A variable with no slope at the centre may still bend the matrices.
-        let whole = |variable: usize| self.set.bounds().get(variable).map_or(1.0, |side| side.width());
-        let mut blame: Vec<_> = (0..=along).map(|v| (piece.bounds[v].width() / whole(v).max(f64::MIN_POSITIVE)).powi(2)).collect();
+        let whole =
+            |variable: usize| self.set.bounds().get(variable).map_or(1.0, |side| side.width());
+        let mut blame: Vec<_> = (0..=along)
+            .map(|v| (piece.bounds[v].width() / whole(v).max(f64::MIN_POSITIVE)).powi(2))
+            .collect();
         let strains = solution.iter().flat_map(|solution| &solution.strains);
-        let bend = model.as_ref().map_or(1.0, |model| (model.center.radius / model.norm()).min(1.0)).sqrt();
+        let bend = model
+            .as_ref()
+            .map_or(1.0, |model| (model.center.radius / model.norm()).min(1.0))
+            .sqrt();
         let widest = blame.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         let total: f64 = strains.clone().map(|strain| strain.1).sum();
-        blame.iter_mut().for_each(|part| *part *= (bend - 2.0 * total).max(1e-3 * total).max(1e-30) / widest);
+        blame
+            .iter_mut()
+            .for_each(|part| *part *= (bend - 2.0 * total).max(1e-3 * total).max(1e-30) / widest);
         strains.for_each(|&(variable, strain)| blame[variable] += strain);
         if let Some(model) = &model {
-            model.slopes.iter().for_each(|(variable, slope)| blame[*variable] += 0.5 * slope.norm() / model.norm());
+            model.slopes.iter().for_each(|(variable, slope)| {
+                blame[*variable] += 0.5 * slope.norm() / model.norm()
+            });
         }
         Some(Gain { model, blame, sample: self.sample(piece, &site, solution.as_ref()) })
     }
 
     /// The halves of a piece across its most blamed variable from `first` on.
     pub(crate) fn halves(&self, piece: &Piece, blame: &[f64], first: usize) -> Option<[Piece; 2]> {
-        let is_resolved = |side: Interval| side.width() > 16.0 * f64::EPSILON * side.magnitude() + 1e-200;
-        let variables = (first..blame.len()).filter(|&variable| is_resolved(piece.bounds[variable]));
+        let is_resolved =
+            |side: Interval| side.width() > 16.0 * f64::EPSILON * side.magnitude() + 1e-200;
+        let variables =
+            (first..blame.len()).filter(|&variable| is_resolved(piece.bounds[variable]));
         let variable = variables.max_by(|&a, &b| blame[a].total_cmp(&blame[b]))?;
         let (low, high) = piece.bounds[variable].bisect()?;
         Some([low, high].map(|side| {
@@ -143,7 +197,12 @@ impl<'a> Sweeper<'a> {
     }
 
     /// `None` if the piece is clear; otherwise its halves, and the best point seen in it.
-    fn examine(&self, piece: &Piece, factor: f64, best: f64) -> Option<(Option<[Piece; 2]>, Sample)> {
+    pub(crate) fn examine(
+        &self,
+        piece: &Piece,
+        factor: f64,
+        best: f64,
+    ) -> Option<(Option<[Piece; 2]>, Sample)> {
         if !self.set.may_meet(&piece.bounds[..self.set.len()]) {
             return None;
         }
@@ -161,17 +220,28 @@ impl<'a> Sweeper<'a> {
         let gain = self.gain(piece, factor, is_clear)?;
         let halves = self.halves(piece, &gain.blame, 0);
         let is_promising = failing.is_some() && gain.sample.factor < 1.5 * best;
-        Some((halves, self.worst_point(piece, gain.sample, gain.model.as_ref().filter(|_| is_promising), 0)))
+        Some((
+            halves,
+            self.worst_point(piece, gain.sample, gain.model.as_ref().filter(|_| is_promising), 0),
+        ))
     }
 
     /// The better of the piece's centre and the ends of ranges, from variable `first` on, that
     /// `model` points to. The worst point is often such an end, which no centre reaches.
-    pub(crate) fn worst_point(&self, piece: &Piece, center: Sample, model: Option<&Model>, first: usize) -> Sample {
+    pub(crate) fn worst_point(
+        &self,
+        piece: &Piece,
+        center: Sample,
+        model: Option<&Model>,
+        first: usize,
+    ) -> Sample {
         let center = if self.set.is_box() { center } else { self.sample_at(piece, |_| 0.0) };
         let end = |v: usize, sign: f64| {
-            let whole = self.set.bounds().get(v).copied().or(piece.arc.map(|arc| self.arcs[arc].range()));
+            let whole =
+                self.set.bounds().get(v).copied().or(piece.arc.map(|arc| self.arcs[arc].range()));
             let side = |side: Interval| if sign > 0.0 { side.hi() } else { side.lo() };
-            whole.is_some_and(|whole| side(whole) == side(piece.bounds[v])) || (v < self.set.len() && !self.set.is_box())
+            whole.is_some_and(|whole| side(whole) == side(piece.bounds[v]))
+                || (v < self.set.len() && !self.set.is_box())
         };
         let has_end = (first..piece.bounds.len()).any(|v| end(v, 1.0) || end(v, -1.0));
         let Some(model) = model.filter(|_| has_end) else { return center };
@@ -179,64 +249,14 @@ impl<'a> Sweeper<'a> {
         let output = model.center.times(&input).adjoint();
         let sign = |v: usize| {
             let slope = model.slopes.iter().find(|slope| slope.0 == v && v >= first);
-            let sign = slope.map(|slope| output.times(&slope.1.times(&input)).mid()[(0, 0)].re.signum());
+            let sign =
+                slope.map(|slope| output.times(&slope.1.times(&input)).mid()[(0, 0)].re.signum());
             sign.filter(|&sign| end(v, sign)).unwrap_or(0.0)
         };
         let signs: Vec<_> = (0..piece.bounds.len()).map(sign).collect();
-        let other = signs.iter().any(|&sign| sign != 0.0).then(|| self.sample_at(piece, |v| signs[v]));
+        let other =
+            signs.iter().any(|&sign| sign != 0.0).then(|| self.sample_at(piece, |v| signs[v]));
         other.filter(|other| other.factor <= center.factor).unwrap_or(center)
-    }
-
-    /// Clears `pieces`, best first, at the factor that `observe` last returned; that may only fall.
-    /// `observe` is shown each round's best point, and ends the search with `None`. Returns the
-    /// cleared pieces, or `None` if it was ended.
-    pub(crate) fn clear(
-        &self,
-        pieces: Vec<Piece>,
-        mut factor: f64,
-        budget: &Budget,
-        mut observe: impl FnMut(&Sample) -> Option<f64>,
-    ) -> Result<Option<Vec<Piece>>, Reason> {
-        let mut waiting: BinaryHeap<_> = pieces.into_iter().enumerate().map(|(age, piece)| Waiting { urgency: f64::INFINITY, age, piece }).collect();
-        let (mut cleared, mut best, mut age) = (Vec::new(), f64::INFINITY, waiting.len());
-        while !waiting.is_empty() {
-            budget.check_holding((waiting.len() + cleared.len()) * (160 + 32 * self.set.len()))?;
-            let count = if self.pencil.order > 40 { BATCH / 4 } else { BATCH };
-            let batch: Vec<_> = std::iter::from_fn(|| waiting.pop()).take(count).map(|waiting| waiting.piece).collect();
-            let examine = |piece: &Piece| self.examine(piece, factor, best);
-            let results: Vec<_> = match self.pencil.order > 6 || age > 400 {
-                true => batch.par_iter().map(examine).collect(),
-                false => batch.iter().map(examine).collect(),
-            };
-            let (mut lowest, mut stuck) = (None::<Sample>, None);
-            for (piece, result) in batch.into_iter().zip(results) {
-                let Some((halves, sample)) = result else {
-                    cleared.push(piece);
-                    continue;
-                };
-                stuck = stuck.or(halves.is_none().then_some(sample.s));
-                let urgency = if sample.factor.is_finite() { -sample.factor } else { -1e300 * sample.leeway.min(1.0) };
-                for piece in halves.into_iter().flatten() {
-                    age += 1;
-                    waiting.push(Waiting { urgency, age, piece });
-                }
-                let is_lower = |other: &Sample| (sample.factor, sample.leeway) < (other.factor, other.leeway);
-                if lowest.as_ref().is_none_or(is_lower) {
-                    lowest = Some(sample);
-                }
-            }
-            if let Some(sample) = lowest {
-                best = best.min(sample.factor);
-                let Some(next) = observe(&sample) else { return Ok(None) };
-                factor = factor.min(next);
-            }
-            if let Some(s) = stuck {
-                let place = s.map_or("at infinity".to_owned(), |s| format!("near {s:.6}"));
-                return Err(Reason::Inconclusive(format!("the gain {place} is within rounding of the limit")));
-            }
-            budget.report(age, None);
-        }
-        Ok(Some(cleared))
     }
 }
 
@@ -251,43 +271,11 @@ impl Corner {
 
 /// All corners in the model's variables from `first` on.
 pub(crate) fn corners(model: &Model, first: usize) -> impl Iterator<Item = Corner> + use<> {
-    let variables: Vec<_> = model.slopes.iter().map(|slope| slope.0).filter(|&variable| variable >= first).collect();
-    (0..1usize << variables.len().min(20))
-        .map(move |bits| Corner(variables.iter().enumerate().map(|(k, &v)| (v, [-1.0, 1.0][bits >> k & 1])).collect()))
-}
-
-struct Waiting {
-    urgency: f64,
-    age: usize,
-    piece: Piece,
-}
-
-impl Ord for Waiting {
-    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
-        self.urgency.total_cmp(&other.urgency).then(other.age.cmp(&self.age))
-    }
-}
-
-impl PartialOrd for Waiting {
-    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Waiting {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Waiting {}
-
-/// Whether no matrix within `distance` of this one has an eigenvalue on the region's boundary.
-pub(crate) fn withstands(matrix: &Ball, distance: f64, region: &Region, budget: &Budget) -> bool {
-    let (order, matrices) = (matrix.mid().nrows(), vec![Compiled::from(matrix.clone())]);
-    let pencil = Pencil { matrices, steps: vec![0], b: None, c: None, d: None, is_real: false, order };
-    let (set, bounds) = (ParameterSet::default(), Bounds { scaled: vec![distance.into()], fixed: vec![Interval::ZERO] });
-    let sweeper = Sweeper::new(&pencil, region, &set, &bounds);
-    let observe = |sample: &Sample| (sample.factor > 1.01).then_some(1.0);
-    distance.is_finite() && matches!(sweeper.clear(sweeper.pieces(), 1.0, budget, observe), Ok(Some(_)))
+    let variables: Vec<_> =
+        model.slopes.iter().map(|slope| slope.0).filter(|&variable| variable >= first).collect();
+    (0..1usize << variables.len().min(20)).map(move |bits| {
+        Corner(
+            variables.iter().enumerate().map(|(k, &v)| (v, [-1.0, 1.0][bits >> k & 1])).collect(),
+        )
+    })
 }

@@ -36,7 +36,11 @@ pub struct ParametricMatrix {
 
 impl ParametricMatrix {
     /// The matrix whose entries have these real and imaginary parts.
-    pub fn from_fn(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> [Formula; 2]) -> Self {
+    pub fn from_fn(
+        rows: usize,
+        columns: usize,
+        entry: impl Fn(usize, usize) -> [Formula; 2],
+    ) -> Self {
         let entries = (0..rows * columns).map(|k| entry(k / columns, k % columns)).collect();
         Self { shape: (rows, columns), entries }
     }
@@ -48,18 +52,35 @@ impl ParametricMatrix {
 
     /// The real and imaginary part of an entry.
     pub fn get(&self, row: usize, column: usize) -> Option<&[Formula; 2]> {
-        self.entries.get(row * self.shape.1 + column).filter(|_| column < self.shape.1)
+        (row < self.shape.0 && column < self.shape.1)
+            .then(|| &self.entries[row * self.shape.1 + column])
     }
 
     pub(crate) fn entries(&self) -> impl Iterator<Item = (usize, usize, &[Formula; 2])> {
-        self.entries.iter().enumerate().map(|(k, entry)| (k / self.shape.1, k % self.shape.1, entry))
+        self.entries
+            .iter()
+            .enumerate()
+            .map(|(k, entry)| (k / self.shape.1, k % self.shape.1, entry))
+    }
+
+    pub(crate) fn is_constant(&self) -> bool {
+        self.entries.iter().flatten().all(Formula::is_constant)
+    }
+
+    /// Whether every real (0) or imaginary (1) part is plainly zero.
+    pub(crate) fn is_zero_in(&self, part: usize) -> bool {
+        self.entries.iter().all(|entry| entry[part].as_rational() == Some(&Rational::ZERO))
     }
 
     fn expect(self, name: &'static str, wanted: (usize, usize)) -> Result<Self, SystemError> {
         if self.shape == wanted && wanted.0 * wanted.1 > 0 {
             return Ok(self);
         }
-        Err(SystemError::Shape { name, found: self.shape, wanted: (wanted.0.max(1), wanted.1.max(1)) })
+        Err(SystemError::Shape {
+            name,
+            found: self.shape,
+            wanted: (wanted.0.max(1), wanted.1.max(1)),
+        })
     }
 }
 
@@ -78,11 +99,19 @@ impl IntoMatrix for ParametricMatrix {
 impl<T: nalgebra::Scalar + Into<Complex64>> IntoMatrix for &DMatrix<T> {
     fn into_matrix(self) -> Result<ParametricMatrix, SystemError> {
         let value = |i, j| -> Complex64 { self[(i, j)].clone().into() };
-        if let Some(k) = (0..self.len()).find(|k| !value(k / self.ncols(), k % self.ncols()).is_finite()) {
-            return Err(SystemError::Invalid(format!("entry ({}, {}) is not finite", k / self.ncols() + 1, k % self.ncols() + 1)));
+        if let Some(k) =
+            (0..self.len()).find(|k| !value(k / self.ncols(), k % self.ncols()).is_finite())
+        {
+            return Err(SystemError::Invalid(format!(
+                "entry ({}, {}) is not finite",
+                k / self.ncols() + 1,
+                k % self.ncols() + 1
+            )));
         }
         let exact = |part| Formula::from(decimal_of(part).unwrap_or(Rational::ZERO));
-        Ok(ParametricMatrix::from_fn(self.nrows(), self.ncols(), |i, j| [exact(value(i, j).re), exact(value(i, j).im)]))
+        Ok(ParametricMatrix::from_fn(self.nrows(), self.ncols(), |i, j| {
+            [exact(value(i, j).re), exact(value(i, j).im)]
+        }))
     }
 }
 
@@ -133,7 +162,12 @@ impl System {
     pub fn new(a: impl IntoMatrix) -> Result<Self, SystemError> {
         let a = a.into_matrix()?;
         let order = a.shape.0;
-        Ok(Self { a: a.expect("A", (order, order))?, bound: 0.into(), channel: None, delays: Vec::new() })
+        Ok(Self {
+            a: a.expect("A", (order, order))?,
+            bound: 0.into(),
+            channel: None,
+            delays: Vec::new(),
+        })
     }
 
     /// The number of states, without the delayed ones.
@@ -148,7 +182,12 @@ impl System {
     }
 
     /// Lets `Δ` act through `B`, `C` and `D`.
-    pub fn with_channel(mut self, b: impl IntoMatrix, c: impl IntoMatrix, d: impl IntoMatrix) -> Result<Self, SystemError> {
+    pub fn with_channel(
+        mut self,
+        b: impl IntoMatrix,
+        c: impl IntoMatrix,
+        d: impl IntoMatrix,
+    ) -> Result<Self, SystemError> {
         let (b, c, order) = (b.into_matrix()?, c.into_matrix()?, self.order());
         let (inputs, outputs) = (b.shape.1, c.shape.0);
         let (b, c) = (b.expect("B", (order, inputs))?, c.expect("C", (outputs, order))?);
@@ -157,9 +196,16 @@ impl System {
     }
 
     /// Adds `(A + Δ) x(k - steps)`, with its own bound on that `Δ`.
-    pub fn with_delay(mut self, steps: usize, a: impl IntoMatrix, bound: impl IntoBound) -> Result<Self, SystemError> {
+    pub fn with_delay(
+        mut self,
+        steps: usize,
+        a: impl IntoMatrix,
+        bound: impl IntoBound,
+    ) -> Result<Self, SystemError> {
         if !(1..=LONGEST_DELAY).contains(&steps) {
-            return Err(SystemError::Invalid(format!("a delay must be 1 to {LONGEST_DELAY} steps")));
+            return Err(SystemError::Invalid(format!(
+                "a delay must be 1 to {LONGEST_DELAY} steps"
+            )));
         }
         let a = a.into_matrix()?.expect("a delayed A", self.a.shape)?;
         self.delays.push(Delay { steps, a, bound: checked(bound)? });
@@ -168,7 +214,9 @@ impl System {
 
     /// Unstructured perturbations add up to one ball. With a channel they would be several blocks.
     fn with_one_block(self) -> Result<Self, SystemError> {
-        if self.channel.is_some() && self.delays.iter().any(|delay| *delay.bound.hi() > Rational::ZERO) {
+        if self.channel.is_some()
+            && self.delays.iter().any(|delay| *delay.bound.hi() > Rational::ZERO)
+        {
             let reason = "a perturbation through B, C and D cannot be combined with a bound on a delayed matrix";
             return Err(SystemError::Invalid(reason.into()));
         }
@@ -180,6 +228,9 @@ impl System {
     }
 
     pub(crate) fn matrices(&self) -> impl Iterator<Item = &ParametricMatrix> {
-        [&self.a].into_iter().chain(self.channel.iter().flatten()).chain(self.delays.iter().map(|delay| &delay.a))
+        [&self.a]
+            .into_iter()
+            .chain(self.channel.iter().flatten())
+            .chain(self.delays.iter().map(|delay| &delay.a))
     }
 }

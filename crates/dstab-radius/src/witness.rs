@@ -16,7 +16,11 @@ pub(crate) fn beyond(region: &Region, s: Complex64, distance: f64) -> Option<Com
         point + normal * (distance - excess).max(0.0)
     };
     // At a corner, leaving one part of the region may enter another.
-    [1.0, 4.0, 32.0].into_iter().map(|times| push(push(s, times * distance), times * distance)).chain([s]).find(is_outside)
+    [1.0, 4.0, 32.0]
+        .into_iter()
+        .map(|times| push(push(s, times * distance), times * distance))
+        .chain([s])
+        .find(is_outside)
 }
 
 impl Pencil {
@@ -30,28 +34,40 @@ impl Pencil {
     /// and that perturbation, rounded.
     ///
     /// If the transfer matrix takes `w` to `y`, then `Δ = w y* / ‖y‖²` closes the loop.
-    pub(crate) fn witness(&self, bounds: &Bounds, member: Vec<Rational>, s: Option<Complex64>) -> Option<(f64, Witness)> {
+    pub(crate) fn witness(
+        &self,
+        bounds: &Bounds,
+        member: Vec<Rational>,
+        s: Option<Complex64>,
+    ) -> Option<(f64, Witness)> {
         let point: Vec<_> = member.iter().map(Interval::enclosing).collect();
         let site = s.map_or_else(|| self.site_at_infinity(), |s| self.site_at(s));
-        let mut transfer = self.transfer(&site, &point)?.value?;
-        transfer.center.radius = transfer.clone().widened(transfer.reach()).center.radius;
-        let input = transfer.center.approx_input()?;
-        let output = transfer.center.times(&input);
+        let transfer = self.transfer(&site, &point)?.value?.flattened();
+        let input = transfer.approx_input()?;
+        let output = transfer.times(&input);
         let norm = Interval::point(input.norm()) / output.least_length();
 
         let attenuations = self.attenuations(s.unwrap_or(Complex64::ONE));
-        let total = |bounds: &[Interval]| bounds.iter().zip(&attenuations).map(|(&b, &a)| b * a).sum::<Interval>();
+        let total = |bounds: &[Interval]| {
+            bounds.iter().zip(&attenuations).map(|(&b, &a)| b * a).sum::<Interval>()
+        };
         let (scaled, excess) = (total(&bounds.scaled), norm - total(&bounds.fixed));
-        let factor = Some(if excess.hi() <= 0.0 { 0.0 } else { (excess / scaled).hi() }).filter(|f| f.is_finite())?;
+        let factor = Some(if excess.hi() <= 0.0 { 0.0 } else { (excess / scaled).hi() })
+            .filter(|f| f.is_finite())?;
 
         let whole: Matrix = input.mid() * output.mid().adjoint();
         let shares: Vec<_> = bounds.at(factor).collect();
         let unit = total(&shares).mid() * output.mid().squared_norm_l2();
         let is_real = self.is_real && s.is_none_or(|s| s.im == 0.0);
         let part = |(&steps, share): (&usize, &Interval)| {
-            let turn = s.map_or(Complex64::ONE, |s| (s / s.norm()).powi(steps as i32)) * (share.mid() / unit);
-            let entry = |i, j| if is_real { (whole[(i, j)] * turn).re.into() } else { whole[(i, j)] * turn };
-            let rows = (0..whole.nrows()).map(|i| (0..whole.ncols()).map(|j| entry(i, j)).collect()).collect();
+            let turn = s.map_or(Complex64::ONE, |s| (s / s.norm()).powi(steps as i32))
+                * (share.mid() / unit);
+            let entry = |i, j| {
+                if is_real { (whole[(i, j)] * turn).re.into() } else { whole[(i, j)] * turn }
+            };
+            let rows = (0..whole.nrows())
+                .map(|i| (0..whole.ncols()).map(|j| entry(i, j)).collect())
+                .collect();
             Perturbation::new(steps, rows)
         };
         let count = if self.d.is_some() { 1 } else { self.steps.len() };

@@ -1,0 +1,100 @@
+//! Matrices compiled for evaluation on a box of parameters.
+
+use dstab_arith::round::inflate;
+use dstab_arith::{Affine, Complex64, Interval};
+use dstab_expr::Formula;
+
+use crate::ParametricMatrix;
+use crate::ball::{Ball, Matrix};
+use crate::model::Model;
+
+/// A matrix as its constant entries, and the others with a power of two to multiply them by.
+#[derive(Clone)]
+pub(crate) struct Compiled {
+    constant: Ball,
+    varying: Vec<(usize, usize, f64, [Formula; 2])>,
+    is_zero: bool,
+}
+
+impl From<Ball> for Compiled {
+    fn from(constant: Ball) -> Self {
+        Self { constant, varying: Vec::new(), is_zero: false }
+    }
+}
+
+impl Compiled {
+    /// Entry `(i, j)` is multiplied by `scale(i, j)`, a power of two.
+    pub(crate) fn new(matrix: &ParametricMatrix, scale: impl Fn(usize, usize) -> f64) -> Self {
+        let (mut mid, mut varying) =
+            (Matrix::zeros(matrix.shape().0, matrix.shape().1), Vec::new());
+        let mut errors = mid.clone();
+        for (i, j, entry) in matrix.entries() {
+            if entry.iter().all(Formula::is_constant) {
+                let [re, im] = entry.each_ref().map(|part| part.eval::<Interval>(&[]));
+                (mid[(i, j)], errors[(i, j)]) = (
+                    Complex64::new(re.mid(), im.mid()) * scale(i, j),
+                    Complex64::new(re.radius(), im.radius()) * scale(i, j),
+                );
+            } else {
+                varying.push((i, j, scale(i, j), entry.clone()));
+            }
+        }
+        Self {
+            constant: Ball::new(mid, Ball::new(errors, 0.0).norm()),
+            varying,
+            is_zero: matrix.is_zero_in(0) && matrix.is_zero_in(1),
+        }
+    }
+
+    pub(crate) fn is_zero(&self) -> bool {
+        self.is_zero
+    }
+
+    pub(crate) fn on(&self, parameters: &[Affine]) -> Model {
+        if self.varying.is_empty() {
+            return self.constant.clone().into();
+        }
+        let mut mid = self.constant.mid().clone();
+        let zeros = Matrix::zeros(mid.nrows(), mid.ncols());
+        let (mut errors, mut slopes) = (zeros.clone(), vec![None::<Matrix>; parameters.len()]);
+        for (i, j, scale, entry) in &self.varying {
+            let [re, im] = entry.each_ref().map(|part| part.eval(parameters));
+            let both = |part: &dyn Fn(&Affine) -> f64| Complex64::new(part(&re), part(&im)) * scale;
+            (mid[(*i, *j)], errors[(*i, *j)]) = (both(&Affine::center), both(&Affine::error));
+            for (variable, slope) in slopes.iter_mut().enumerate() {
+                let value = both(&|part| part.slopes().get(variable).copied().unwrap_or(0.0));
+                if value != Complex64::ZERO {
+                    slope.get_or_insert_with(|| zeros.clone())[(*i, *j)] = value;
+                }
+            }
+        }
+        let slopes = slopes
+            .into_iter()
+            .enumerate()
+            .filter_map(|(v, slope)| Some((v, Ball::new(slope?, 0.0))));
+        let radius = inflate(self.constant.radius + Ball::new(errors, 0.0).norm(), 1);
+        Model { center: Ball::new(mid, radius), slopes: slopes.collect() }
+    }
+}
+
+/// Powers of two `d` for which `A[i][j]·d[j]/d[i]` has rows and columns of like size (Osborne).
+pub(crate) fn balance(a: &Matrix) -> Vec<f64> {
+    let mut scales = vec![1.0; a.nrows()];
+    for _ in 0..20 {
+        let mut settled = true;
+        for i in 0..a.nrows() {
+            let others = || (0..a.nrows()).filter(|&j| j != i);
+            let diagonal = a[(i, i)].l1_norm();
+            let row: f64 = others().map(|j| a[(i, j)].l1_norm() * scales[j] / scales[i]).sum();
+            let column: f64 = others().map(|j| a[(j, i)].l1_norm() * scales[i] / scales[j]).sum();
+            let step = (0.5 * ((row + diagonal) / (column + diagonal)).log2()).trunc();
+            if step.abs() >= 2.0 && (1e-30..1e30).contains(&(scales[i] * step.exp2())) {
+                (scales[i], settled) = (scales[i] * step.exp2(), false);
+            }
+        }
+        if settled {
+            break;
+        }
+    }
+    scales
+}

@@ -265,7 +265,8 @@ impl<'a> Analysis<'a> {
             return Bracket::new(lower, incumbent.failure, None);
         }
         let (mut pieces, mut lower) = (sweeper.pieces(), 0.0);
-        for gap in [FIRST_GAP, tolerance].into_iter().filter(|&gap| gap >= tolerance) {
+        let (mut gap, mut doubt) = (FIRST_GAP.max(tolerance), None);
+        loop {
             let level = |incumbent: &Incumbent<'_>| {
                 (incumbent.upper() / (1.0 + 0.95 * gap)).min(LARGEST_FACTOR)
             };
@@ -275,11 +276,21 @@ impl<'a> Analysis<'a> {
                 (incumbent.upper() > 0.0).then(|| level(&incumbent))
             };
             match if factor > 0.0 {
-                sweeper.clear(pieces, factor, budget, observe)
+                sweeper.clear(pieces.clone(), factor, budget, observe)
             } else {
                 Ok(None)
             } {
-                Ok(Some(cleared)) => (pieces, lower) = (cleared, level(&incumbent)),
+                Ok(Some(cleared)) => {
+                    (pieces, lower) = (cleared, level(&incumbent));
+                    if gap <= tolerance || doubt.is_some() {
+                        break;
+                    }
+                    gap = tolerance;
+                }
+                // Rounding hides so small a gap, but perhaps not a wider one.
+                Err(reason @ Reason::Inconclusive(_)) if 8.0 * gap < FIRST_GAP => {
+                    (gap, doubt) = (8.0 * gap, Some(reason));
+                }
                 Ok(None) => return Bracket::new(0.0, incumbent.failure, None),
                 Err(reason) => return Bracket::new(lower, incumbent.failure, Some(reason)),
             }
@@ -289,7 +300,7 @@ impl<'a> Analysis<'a> {
                 "no perturbation that was tried moves a pole to the boundary".into(),
             )
         };
-        Bracket::new(lower, incumbent.failure, (lower >= LARGEST_FACTOR).then(unbounded))
+        Bracket::new(lower, incumbent.failure, doubt.or((lower >= LARGEST_FACTOR).then(unbounded)))
     }
 
     /// Brackets the complex stability radius: the least norm of a `Δ` that makes some member fail,

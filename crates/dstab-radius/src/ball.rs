@@ -131,8 +131,7 @@ impl Ball {
 
     /// A proved upper bound on the spectral norm, within about 1e-9 of it.
     pub(crate) fn tight_norm(&self) -> f64 {
-        let estimate = self.mid.singular_values().ok().and_then(|values| values.first().copied());
-        let level = estimate.unwrap_or(0.0) * (1.0 + 1e-9) + self.radius * (1.0 + 1e-9);
+        let level = self.approx_norm() * (1.0 + 1e-9) + self.radius * (1.0 + 1e-9);
         if self.is_below(level) { level.min(self.norm()) } else { self.norm() }
     }
 
@@ -140,6 +139,13 @@ impl Ball {
     pub(crate) fn approx_norm(&self) -> f64 {
         if self.mid.nrows().min(self.mid.ncols()) == 1 || !self.size.is_finite() {
             return self.size;
+        }
+        if self.mid.shape() == (2, 2) {
+            // The larger eigenvalue of the Gram matrix.
+            let [a, b, c, d] = [(0, 0), (0, 1), (1, 0), (1, 1)].map(|at| self.mid[at] / self.size);
+            let (left, right) = (a.norm_sqr() + c.norm_sqr(), b.norm_sqr() + d.norm_sqr());
+            let spread = (0.5 * (left - right)).hypot((a.conj() * b + c.conj() * d).norm());
+            return self.size * (0.5 * (left + right) + spread).sqrt();
         }
         self.mid.singular_values().ok().and_then(|values| values.first().copied()).unwrap_or(0.0)
     }

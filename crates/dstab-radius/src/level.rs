@@ -13,9 +13,6 @@ use crate::model::{Model, Scalar, solve};
 use crate::pencil::Pencil;
 use crate::spectrum::enclose_eigenvalues;
 
-/// Up to this many states, the sweep is as quick.
-const LARGEST_SWEPT: usize = 8;
-
 /// A system in the coordinate `(s - origin)·turn`, where the boundary is the imaginary axis or the
 /// unit circle.
 pub(crate) struct Levels<'a> {
@@ -44,7 +41,7 @@ impl<'a> Levels<'a> {
     /// matrices must be constant.
     pub(crate) fn new(pencil: &'a Pencil, region: &Region) -> Option<Self> {
         let has_d = pencil.d.as_ref().is_some_and(|d| !d.is_zero());
-        (pencil.order > LARGEST_SWEPT && pencil.steps.len() == 1 && !has_d).then_some(())?;
+        (pencil.steps.len() == 1 && !has_d).then_some(())?;
         let enclose =
             |z: &Complex<Number>| ComplexInterval::new(z.re.enclosure(), z.im.enclosure());
         let (origin, turn, is_circle) = match region.primitives() {
@@ -131,6 +128,9 @@ impl<'a> Levels<'a> {
     /// pole. If that fails, returns the middles and half-widths of where it may not be.
     pub(crate) fn clear(&self, bound: f64) -> Result<(), Vec<[f64; 2]>> {
         let (a, one) = (&self.a, Ball::identity(self.pencil.order));
+        if self.is_circle && self.is_contraction(bound) {
+            return Ok(());
+        }
         // Any positive `even` gives a similar matrix.
         let (level, even) =
             (self.turn.abs() * bound, (self.squares[1].norm() / self.squares[0].norm()).sqrt());
@@ -165,6 +165,14 @@ impl<'a> Levels<'a> {
             .windows(2)
             .map(|pair| [0.5 * (pair[0] + pair[1]), 0.5 * (pair[1] - pair[0])])
             .collect())
+    }
+
+    /// The Neumann series' bound on a circle. It is sharp where the gain is the same all round,
+    /// which makes the pencil singular.
+    fn is_contraction(&self, bound: f64) -> bool {
+        let [b, c] = self.squares.each_ref().map(|square| Interval::point(square.tight_norm()));
+        let (room, level) = (Interval::ONE - self.a.tight_norm(), self.turn.abs() * bound);
+        room.is_positive() && (room.square() - level.square() * b * c).is_positive()
     }
 
     /// On a line, the gain vanishes at infinity.

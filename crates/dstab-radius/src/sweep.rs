@@ -100,11 +100,19 @@ impl<'a> Sweeper<'a> {
         };
         let factor = (1.0 / solution.center.approx_norm() - total(&self.bounds.fixed))
             / total(&self.bounds.scaled);
+        let reach = s
+            .filter(|_| point.is_some())
+            .map_or(f64::INFINITY, |s| s.norm() / self.pencil.steps.iter().sum::<usize>() as f64);
         let leeway = 1.0
             / (solution.inverse_norm
                 * site.multiple().norm()
                 * self.pencil.steps.iter().sum::<usize>().max(1) as f64);
-        Sample { factor: if factor.is_nan() { f64::INFINITY } else { factor }, member, s, leeway }
+        Sample {
+            factor: if factor.is_nan() { f64::INFINITY } else { factor },
+            member,
+            s,
+            leeway: leeway.min(reach),
+        }
     }
 
     /// The sample at a point of a piece: `sign` gives each variable's coordinate.
@@ -196,6 +204,17 @@ impl<'a> Sweeper<'a> {
         }))
     }
 
+    /// Whether rounding, which halving does not lessen, makes up nearly all of a model's spread.
+    fn is_blurred(&self, piece: &Piece, model: &Model, factor: f64) -> bool {
+        let radius_at_center = || {
+            let bounds = piece.bounds.iter().map(|side| side.mid().into()).collect();
+            let gain = self.gain(&Piece { arc: piece.arc, bounds }, factor, |_| false);
+            gain.and_then(|gain| gain.model).map_or(0.0, |model| model.center.radius)
+        };
+        let radius = model.center.radius;
+        radius < 1e-2 && model.reach() < radius && radius < 1.1 * radius_at_center()
+    }
+
     /// `None` if the piece is clear; otherwise its halves, and the best point seen in it.
     pub(crate) fn examine(
         &self,
@@ -218,7 +237,9 @@ impl<'a> Sweeper<'a> {
             failing.is_none()
         };
         let gain = self.gain(piece, factor, is_clear)?;
-        let halves = self.halves(piece, &gain.blame, 0);
+        let is_blurred =
+            gain.model.as_ref().is_some_and(|model| self.is_blurred(piece, model, factor));
+        let halves = self.halves(piece, &gain.blame, 0).filter(|_| !is_blurred);
         let is_promising = failing.is_some() && gain.sample.factor < 1.5 * best;
         Some((
             halves,

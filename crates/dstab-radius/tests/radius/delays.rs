@@ -87,8 +87,11 @@ fn the_exact_test_needs_no_origin_in_the_disk() {
     assert_holds(&margin(&system, &disk(0.55, 0.2)), 15.0 / 7.0, 0.0);
     // The circle passes through 0. The worst point is 1, with |T| = 0.2 and the weight 0.02.
     assert_holds(&margin(&system, &disk(0.5, 0.5)), 10.0, 0.0);
-    // Here it is 0 itself, where the delayed matrix vanishes.
-    assert_holds(&margin(&scalar(0.5, 1, -0.02, 0.01), &disk(0.5, 0.5)), 2.0, 0.0);
+    // Here it is next to 0.
+    let on_circle = |k| c(0.5, 0.0) - 0.5 * Complex64::cis(1e-6 * f64::from(k));
+    let factor = |z: Complex64| (z * z - 0.5 * z + 0.02).norm() / (0.01 * (z.norm() + 1.0));
+    let least = (0..100_000).map(on_circle).map(factor).fold(f64::INFINITY, f64::min);
+    assert_holds(&margin(&scalar(0.5, 1, -0.02, 0.01), &disk(0.5, 0.5)), least, 1e-9);
     assert!(check(&scalar(0.5, 1, 0.0, 0.01), &disk(0.5, 0.5)).witness().is_some());
 }
 

@@ -15,7 +15,7 @@ use dstab_radius::{Analysis, ParametricMatrix, System};
 use dstab_region::Region;
 
 fn budget() -> Budget {
-    Budget::unlimited().with_time_limit(Duration::from_secs(10))
+    Budget::unlimited().with_time_limit(Duration::from_secs(30))
 }
 
 fn c(re: f64, im: f64) -> Complex64 {

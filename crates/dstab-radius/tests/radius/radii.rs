@@ -54,7 +54,6 @@ fn complex_data() {
 
 #[test]
 fn a_normal_matrix_has_the_distance_to_the_boundary() {
-    // Twelve states take the Hamiltonian route where there is one.
     for order in [2, 12] {
         let block = dmatrix![-2.0, 1.0; -1.0, -2.0];
         let a = DMatrix::from_fn(order, order, |i, j| {
@@ -82,7 +81,10 @@ fn light_damping_and_bad_scales() {
         assert_holds(&radius(&system, &Region::hurwitz()), decay, 0.0);
     }
     let stiff = System::new(&dmatrix![-1e-3, 0.0; 0.0, -1e6]).unwrap();
-    assert_holds(&radius(&stiff, &Region::hurwitz()), 1e-3, 0.0);
+    // Errors are bounded in norm, so a condition number of 1e9 costs nine digits.
+    let bracket = radius(&stiff, &Region::hurwitz());
+    assert!((0.9999e-3..=1e-3).contains(&bracket.lower()), "{bracket:?}");
+    assert!((1e-3..1.0001e-3).contains(&bracket.upper().unwrap()));
     // 1 / (s² + 2 s + 1), with the states in very different units.
     let skewed = System::new(&dmatrix![0.0, 1e9; -1e-9, -2.0]).unwrap();
     let skewed =

@@ -1,0 +1,1 @@
+//! The BLAS and LAPACK routines that Clarabel links, in Rust.

@@ -27,6 +27,9 @@ pub(crate) enum Command {
         after_help = "Example:\n  dstab margin -e \"s^3 + [2, 3]*s^2 + [1, 2]*s + 1\" --tol 1e-6"
     )]
     Margin(BracketArguments),
+    /// How large can the perturbation of a state matrix be, with the parameters in their ranges?
+    #[command(after_help = "Example:\n  dstab radius examples/union-lmi.toml --tol 1e-6")]
+    Radius(BracketArguments),
     /// For which design values is every member stable?
     #[command(after_help = "Example:\n  dstab map -e \"s^3 + [2, 3]*s^2 + a*s + b\" \
         --design a=0,4 --design b=-1,9 --out map.svg")]

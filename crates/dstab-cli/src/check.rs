@@ -1,7 +1,7 @@
-//! `dstab check` and `dstab margin`.
+//! `dstab check`, `dstab margin` and `dstab radius`.
 
 use dstab::text::{at_least, at_most, short};
-use dstab::{MarginReport, Problem, Verdict};
+use dstab::{Bracket, DelayFigures, MarginReport, Problem, Verdict};
 use serde_json::{Value, json};
 
 use crate::arguments::{BracketArguments, Common};
@@ -20,6 +20,52 @@ fn deliver(session: &Session<'_>, json: &Value, rows: String) -> Result<(), Fail
         output.write(|file| writeln!(file, "{json:#}"))?;
     }
     session.print(json, || heading(&session.problem, json) + &method_row(json) + &rows)
+}
+
+/// Adds a delay test's numbers to the JSON, and gives their row.
+fn figures(json: &mut Value, figures: Option<&DelayFigures>) -> String {
+    let Some(figures) = figures else { return String::new() };
+    let all = [("d1", figures.d1()), ("ds", figures.ds()), ("max_h", figures.max_h())];
+    let texts = all.map(|(name, value)| {
+        let known = value.is_known().then(|| value.mid());
+        json[name] = json!(known);
+        json["enclosures"][name] = json!([value.lo(), value.hi()]);
+        let digits = (value.magnitude() / value.width()).log10().clamp(2.0, 7.0) as usize;
+        format!(
+            "{} = {}",
+            name.replace('_', " "),
+            known.map_or("unknown".into(), |x| short(x, digits.max(2)))
+        )
+    });
+    row("test", &list(texts))
+}
+
+/// Adds a bracket to the JSON, and gives its ends in words.
+fn ends(json: &mut Value, problem: &Problem, bracket: &Bracket, tolerance: f64) -> String {
+    json["lower"] = json!(bracket.lower());
+    json["upper"] = json!(bracket.upper());
+    json["witness"] =
+        bracket.witness().map_or(Value::Null, |member| witness::json(problem, member));
+    let digits = (2.5 - tolerance.log10()).clamp(4.0, 16.0) as usize;
+    let lower = format!("stable below {}", at_least(bracket.lower(), digits));
+    match bracket.upper() {
+        Some(upper) => format!("{lower}, fails at {}", at_most(upper, digits)),
+        None => lower,
+    }
+}
+
+fn conclude(
+    session: &Session<'_>,
+    mut json: Value,
+    mut rows: String,
+    bracket: &Bracket,
+) -> Result<Status, Failure> {
+    if let Some(reason) = bracket.reason() {
+        json["reason"] = json!(reason.to_string());
+        rows += &row("stopped", &reason.to_string());
+    }
+    deliver(session, &json, rows)?;
+    Ok(if bracket.reason().is_some() { Status::Undecided } else { Status::Done })
 }
 
 pub(crate) fn check(arguments: &Common) -> Result<Status, Failure> {
@@ -41,6 +87,7 @@ pub(crate) fn check(arguments: &Common) -> Result<Status, Failure> {
             (Status::Undecided, row("verdict", "undecided") + &row("reason", &reason.to_string()))
         }
     };
+    let rows = figures(&mut json, report.delay_figures()) + &rows;
     deliver(&session, &json, rows)?;
     Ok(status)
 }
@@ -66,20 +113,19 @@ pub(crate) fn margin(arguments: &BracketArguments) -> Result<Status, Failure> {
         dstab::margin(problem, &session.options().with_tolerance(arguments.tol), &session.budget)?;
     let (bracket, limits) = (report.bracket(), limits(problem, &report));
     let mut json = session.finish(report.method());
-    json["lower"] = json!(bracket.lower());
-    json["upper"] = json!(bracket.upper());
-    json["witness"] =
-        bracket.witness().map_or(Value::Null, |member| witness::json(problem, member));
+    let ends = ends(&mut json, problem, bracket, arguments.tol);
     json["limited_by"] = limits.iter().cloned().collect();
-
-    let digits = (2.5 - arguments.tol.log10()).clamp(4.0, 16.0) as usize;
-    let lower = at_least(bracket.lower(), digits);
-    let mut rows = match bracket.upper() {
+    let mut rows = figures(&mut json, report.delay_figures());
+    rows += &match bracket.upper() {
         Some(0.0) => row("margin", "0: the nominal member is unstable"),
-        Some(upper) => {
-            row("margin", &format!("stable below {lower}, fails at {}", at_most(upper, digits)))
+        Some(_) => row("margin", &ends),
+        None if report.delay_figures().is_none() => {
+            row("margin", &format!("{ends}; no failing member was found"))
         }
-        None => row("margin", &format!("stable below {lower}; no failing member was found")),
+        None if bracket.lower() == 0.0 => {
+            row("margin", "this test proves none; `sweep` gives the true margin")
+        }
+        None => row("margin", &format!("{ends} by this test; `sweep` gives the true margin")),
     };
     if bracket.lower() > 1.0 {
         rows += &row("verdict", "stable for the given ranges");
@@ -91,10 +137,28 @@ pub(crate) fn margin(arguments: &BracketArguments) -> Result<Status, Failure> {
         let share = |(name, share): &(String, f64)| format!("{name} ({:.0}%)", 100.0 * share);
         rows += &row("limited by", &list(limits.iter().map(share)));
     }
-    if let Some(reason) = bracket.reason() {
-        json["reason"] = json!(reason.to_string());
-        rows += &row("stopped", &reason.to_string());
+    conclude(&session, json, rows, bracket)
+}
+
+pub(crate) fn radius(arguments: &BracketArguments) -> Result<Status, Failure> {
+    let session = Session::open("radius", &arguments.common, &[Format::Json])?;
+    let problem = &session.problem;
+    let report =
+        dstab::radius(problem, &session.options().with_tolerance(arguments.tol), &session.budget)?;
+    let (bracket, mut json) = (report.bracket(), session.finish(report.method()));
+    let ends = ends(&mut json, problem, bracket, arguments.tol);
+    let mut rows = match bracket.upper() {
+        Some(0.0) => row("radius", "0: a member fails with Δ = 0"),
+        Some(_) => row("radius", &ends),
+        None => row("radius", &format!("{ends}; no failing Δ was found")),
+    };
+    if let Some(bound) = problem.perturbation().and_then(|x| x.bound()).map(|x| x.enclosure()) {
+        if bracket.lower() > bound.hi() {
+            rows += &row("verdict", "stable for the given bound");
+        } else if bracket.upper().is_some_and(|upper| upper <= bound.lo()) {
+            rows += &row("verdict", "unstable for the given bound");
+        }
     }
-    deliver(&session, &json, rows)?;
-    Ok(if bracket.reason().is_some() { Status::Undecided } else { Status::Done })
+    rows.extend(bracket.witness().map(|member| witness::rows(problem, member)));
+    conclude(&session, json, rows, bracket)
 }

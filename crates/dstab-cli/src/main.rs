@@ -40,13 +40,15 @@ fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Check(arguments) => check::check(&arguments),
         Command::Margin(arguments) => check::margin(&arguments),
+        Command::Radius(arguments) => check::radius(&arguments),
         Command::Map(arguments) => map::run(&arguments),
         Command::Roots(arguments) => roots::run(&arguments),
         Command::Values(arguments) => values::run(&arguments),
     };
     let status = outcome.unwrap_or_else(|failure| {
         complain("error", &failure.to_string());
-        let spent = failure.downcast_ref::<dstab::problem::ProblemError>().and_then(|error| error.stop());
+        let spent =
+            failure.downcast_ref::<dstab::problem::ProblemError>().and_then(|error| error.stop());
         if spent.is_some() { Status::Undecided } else { Status::BadInput }
     });
     ExitCode::from(status as u8)

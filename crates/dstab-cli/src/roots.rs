@@ -23,6 +23,9 @@ pub(crate) fn run(arguments: &Common) -> Result<Status, Failure> {
     let cloud = if is_sampled { dstab::root_cloud(problem, &session.budget)? } else { None };
     let mut json = session.finish(Method::Auto);
     describe(&mut json, &report);
+    if problem.is_perturbed() {
+        json["unperturbed"] = json!(true);
+    }
     let cloud = cloud.as_ref();
     if let Some(cloud) = cloud {
         json["cloud"] =
@@ -61,9 +64,13 @@ fn describe(json: &mut Value, report: &RootsReport) {
     json["method"] = json!("enclosure");
     json["inside"] = json!(report.inside());
     json["on"] = json!(report.on());
-    json["outside"] = json!(report.outside());
+    json["outside"] = json!((!report.infinitely_many_outside()).then(|| report.outside()));
     json["not_inside"] = json!(report.not_inside());
     json["unknown"] = json!(report.unknown());
+    if report.is_infinite() {
+        json["infinitely_many_inside"] = json!(report.infinitely_many_inside());
+        json["infinitely_many_outside"] = json!(report.infinitely_many_outside());
+    }
     // An infinite radius becomes null.
     let entry = |root: &LocatedRoot| {
         json!({
@@ -122,17 +129,21 @@ fn table(report: &RootsReport, variable: char) -> String {
 }
 
 fn rows(problem: &Problem, report: &RootsReport, cloud: Option<&RootCloud>) -> String {
-    let mut counts: Vec<_> =
-        report.inside().iter().map(|count| format!("{count} inside")).collect();
-    counts.push(format!("{} on the boundary, {} outside", report.on(), report.outside()));
-    let open = [(report.not_inside(), "on or outside"), (report.unknown(), "not placed")];
-    counts.extend(open.iter().filter(|x| x.0 > 0).map(|(count, place)| format!("{count} {place}")));
+    let counts = report.counts_in_words();
     let mut text = String::new();
-    if !problem.parameters().is_empty() {
+    if problem.is_perturbed() {
+        text +=
+            &row("member", "the nominal one, unperturbed (Δ = 0); `dstab check` decides them all");
+    } else if !problem.parameters().is_empty() {
         text += &row("member", "the nominal one; `dstab check` decides them all");
     }
     if report.reason().is_none() || !report.roots().is_empty() {
         text += &row("roots", &list(counts));
+    }
+    if report.infinitely_many_inside() {
+        text += &row("listed", "all that are not inside, and the rightmost found inside");
+    } else if report.is_infinite() {
+        text += &row("listed", "some of the infinitely many roots that a dead time gives");
     }
     text.extend(report.reason().map(|reason| row("reason", &reason.to_string())));
     if !report.roots().is_empty() {

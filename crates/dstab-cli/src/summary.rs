@@ -22,13 +22,40 @@ pub(crate) fn list(items: impl IntoIterator<Item = String>) -> String {
 /// The characteristic function as it was understood. That of a large matrix is not expanded.
 pub(crate) fn function_text(problem: &Problem, budget: &Budget) -> String {
     let order = problem.state_matrix().map_or(0, |matrix| matrix.rows());
-    let expanded =
-        (order <= LARGEST_EXPANDED).then(|| problem.characteristic(budget).ok()).flatten();
-    let variable = problem.variable();
+    let longest = problem.delays().iter().map(|delay| delay.steps()).max().unwrap_or(0);
+    let is_small = order <= LARGEST_EXPANDED && order * (longest + 1) <= 2 * LARGEST_EXPANDED;
+    let expanded = is_small.then(|| problem.characteristic(budget).ok()).flatten();
+    let (variable, delayed) = (problem.variable(), if longest > 0 { " - Σ z^-h A_h" } else { "" });
     expanded.map_or_else(
-        || format!("det({variable} I - A), with A of order {order}"),
+        || format!("det({variable} I - A{delayed}), with A of order {order}"),
         ToString::to_string,
     )
+}
+
+/// The perturbation and the delays.
+fn matrix_rows(problem: &Problem) -> String {
+    let mut text = String::new();
+    if let Some(perturbation) = problem.perturbation() {
+        let form = match perturbation.channel() {
+            Some([b, c, _]) => {
+                format!("A + B Δ (I - D Δ)^-1 C, with a complex {} by {} Δ", b.columns(), c.rows())
+            }
+            None => "A + Δ, with a complex Δ".to_owned(),
+        };
+        let bound = perturbation.bound().map(|bound| format!(" of 2-norm <= {bound}"));
+        text += &row("perturbed", &(form + &bound.unwrap_or_default()));
+    }
+    for delay in problem.delays() {
+        let (h, bound) = (delay.steps(), delay.bound());
+        text += &match bound.approx() {
+            0.0 => row("delay", &format!("A_{h} x(k - {h})")),
+            _ => row(
+                "delay",
+                &format!("(A_{h} + Δ_{h}) x(k - {h}), with a complex Δ_{h} of 2-norm <= {bound}"),
+            ),
+        };
+    }
+    text
 }
 
 fn ball_text(problem: &Problem, ball: &Ball) -> String {
@@ -65,5 +92,5 @@ pub(crate) fn heading(problem: &Problem, json: &Value) -> String {
         text.extend((!ranges.is_empty()).then(|| row(label, &ranges)));
     }
     text.extend(problem.balls().iter().map(|ball| row("ball", &ball_text(problem, ball))));
-    text
+    text + &matrix_rows(problem)
 }

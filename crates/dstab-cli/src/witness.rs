@@ -7,6 +7,9 @@ use serde_json::{Value, json};
 
 use crate::summary::{list, row};
 
+/// The most rows and columns of a perturbation that the text shows.
+const LARGEST_SHOWN: usize = 4;
+
 /// Each name with its value, or with its real and imaginary part.
 fn named<'a>(problem: &'a Problem, witness: &'a Witness) -> Vec<(&'a str, Vec<&'a Rational>)> {
     let mut named: Vec<(&str, Vec<_>)> = Vec::new();
@@ -40,6 +43,18 @@ pub(crate) fn json(problem: &Problem, witness: &Witness) -> Value {
         "parameters": named.iter().map(|(name, parts)| (*name, number(parts))).collect::<Value>(),
         "root": witness.root().map(|root| [root.re, root.im]),
     });
+    let mut delayed = Vec::new();
+    for perturbation in witness.perturbations() {
+        let pairs = |row: &Vec<Complex64>| row.iter().map(|x| [x.re, x.im]).collect::<Value>();
+        let rows = perturbation.rows().iter().map(pairs).collect();
+        match perturbation.steps() {
+            0 => json["perturbation"] = rows,
+            steps => delayed.push(json!({"steps": steps, "perturbation": rows})),
+        }
+    }
+    if !delayed.is_empty() {
+        json["delay_perturbations"] = delayed.into();
+    }
     if named.is_empty() {
         json["parameters"] = json!({});
     }
@@ -66,6 +81,32 @@ pub(crate) fn complex_text(value: Complex64) -> String {
     }
 }
 
+fn perturbation_rows(witness: &Witness) -> String {
+    let mut text = String::new();
+    for perturbation in witness.perturbations() {
+        let (rows, steps) = (perturbation.rows(), perturbation.steps());
+        let name = if steps == 0 { "Δ".to_owned() } else { format!("Δ_{steps}") };
+        let columns = rows.first().map_or(0, Vec::len);
+        if rows.iter().flatten().all(|entry| *entry == Complex64::ZERO) {
+            continue;
+        } else if rows.len().max(columns) > LARGEST_SHOWN {
+            text += &row(&name, &format!("{} by {columns}; --json has its entries", rows.len()));
+            continue;
+        }
+        for (index, entries) in rows.iter().enumerate() {
+            let entries = list(entries.iter().copied().map(complex_text));
+            text += &row(if index == 0 { &name } else { "" }, &format!("[{entries}]"));
+        }
+    }
+    if !witness.perturbations().iter().all(|perturbation| perturbation.is_real()) {
+        text += &row(
+            "note",
+            "this perturbation is complex, so it may not be physical; a real one may have to be larger",
+        );
+    }
+    text
+}
+
 pub(crate) fn rows(problem: &Problem, witness: &Witness) -> String {
     let values = list(
         named(problem, witness)
@@ -73,7 +114,12 @@ pub(crate) fn rows(problem: &Problem, witness: &Witness) -> String {
             .map(|(name, parts)| format!("{name} = {}", exact_text(parts))),
     );
     let rows = if values.is_empty() { String::new() } else { row("fails at", &values) };
+    let rows = rows + &perturbation_rows(witness);
     let Some(root) = witness.root() else {
+        if !witness.perturbations().is_empty() {
+            return rows
+                + &row("root", "at infinity: I - D Δ is singular, so the loop is not well posed");
+        }
         return rows + &row("root", "everywhere: this member is identically zero");
     };
     let frequency = match problem.variable() {

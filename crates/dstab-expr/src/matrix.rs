@@ -1,5 +1,7 @@
 //! Matrices whose entries are formulas.
 
+use dstab_arith::ComplexRational;
+
 use crate::Formula;
 
 /// A matrix of complex functions of the real parameters.
@@ -11,6 +13,22 @@ pub struct SymbolicMatrix {
 }
 
 impl SymbolicMatrix {
+    /// The constant matrix with these entries.
+    pub fn from_fn(
+        rows: usize,
+        columns: usize,
+        entry: impl Fn(usize, usize) -> ComplexRational,
+    ) -> Self {
+        let zero = Formula::from(0);
+        let parts = |x: ComplexRational| {
+            [x.re, x.im].map(|x| if x.is_zero() { zero.clone() } else { x.into() })
+        };
+        let entries = (0..rows)
+            .flat_map(|i| (0..columns).map(move |j| (i, j)))
+            .map(|(i, j)| parts(entry(i, j)));
+        Self { columns, entries: entries.collect(), denominators: Vec::new() }
+    }
+
     /// The number of rows.
     pub fn rows(&self) -> usize {
         self.entries.len().checked_div(self.columns).unwrap_or(0)

@@ -130,17 +130,22 @@ impl Scope {
         Expander::new(self, entries[0], budget).matrix(&entries, columns)
     }
 
-    /// Expands `det(sI - A)`, in `z` if `variable` is `'z'`. Each row of each diagonal block of a
-    /// block-triangular form is multiplied by the least common multiple of its denominators.
+    /// Expands `det(s^H (sI - Σ s^(-h) A_h))`, in `z` if `variable` is `'z'`. Each term is a delay
+    /// `h` and the entries of `A_h`, row by row; `H` is the longest delay. Each row of each diagonal
+    /// block of a block-triangular form is multiplied by the least common multiple of its
+    /// denominators.
     pub fn matrix_characteristic(
         &self,
-        rows: &[Vec<&Expr>],
+        terms: &[(usize, &[Expr])],
         variable: char,
         budget: &Budget,
     ) -> Result<QuasiPolynomial, ExprError> {
-        let (entries, variable) =
-            (flattened(rows, rows.len())?, if variable == 'z' { 'z' } else { 's' });
-        Expander::new(self, entries[0], budget).determinant(&entries, rows.len(), variable)
+        let order = terms.first().map_or(0, |term| term.1.len().isqrt());
+        if order == 0 || terms.iter().any(|term| term.1.len() != order * order) {
+            return Err(ExprError::new("the matrices must be square, and of one order", &(0..0)));
+        }
+        let variable = if variable == 'z' { 'z' } else { 's' };
+        Expander::new(self, &terms[0].1[0], budget).determinant(terms, order, variable)
     }
 
     pub(crate) fn unknown(&self, name: &str, span: &Span) -> ExprError {

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use dstab_arith::Rational;
+use dstab_arith::{ComplexRational, Rational};
 
 use crate::{ExprError, Span};
 
@@ -135,6 +135,21 @@ impl Expr {
 
     pub(crate) fn interval_name(&self, index: usize) -> String {
         format!("_{}", self.intervals_before.saturating_add(index + 1))
+    }
+}
+
+/// A number, with no text.
+impl From<&ComplexRational> for Expr {
+    fn from(value: &ComplexRational) -> Self {
+        let node = |kind| Node { kind, span: 0..0 };
+        let operand = |kind| Operand::new(false, node(kind));
+        let mut kind = Kind::Number(value.re.clone());
+        if !value.im.is_zero() {
+            let factors =
+                vec![operand(Kind::Number(value.im.clone())), operand(Kind::Name("j".into()))];
+            kind = Kind::Sum(vec![operand(kind), operand(Kind::Product(factors))]);
+        }
+        Self { text: "".into(), root: node(kind), intervals: Vec::new(), intervals_before: 0 }
     }
 }
 

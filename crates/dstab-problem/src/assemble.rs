@@ -80,7 +80,7 @@ pub(crate) fn assemble(draft: Draft, budget: &Budget) -> Result<Problem> {
     let fixed =
         quantities.iter().filter_map(|x| Some((x.declaration.name.clone(), x.pin.clone()?)));
     let fixed: Vec<_> = fixed.map(|(name, value)| Pinned { name, value }).collect();
-    let model = expand(&draft, layout.scope, &fixed, budget)?;
+    let model = expand(&draft, layout.scope, &fixed, &mut evaluator)?;
     pinned.extend(fixed);
 
     let region = crate::region::read(draft.region.as_ref(), model.variable(), &mut evaluator)?;
@@ -234,10 +234,16 @@ impl Layout {
 /// Pins rational values after the expansion, so that the result is a member of the whole family:
 /// with `a = 0`, `1/s + 1/(s + a)` keeps both poles. Where that fails, as for `(s + 1)^n`, the values
 /// go in first.
-fn expand(draft: &Draft, mut scope: Scope, fixed: &[Pinned], budget: &Budget) -> Result<Model> {
+fn expand(
+    draft: &Draft,
+    mut scope: Scope,
+    fixed: &[Pinned],
+    evaluator: &mut Evaluator<'_>,
+) -> Result<Model> {
+    let budget = evaluator.budget;
     fixed.iter().for_each(|pin| scope.add_constant(&pin.name, pin.value.clone()));
-    if matches!(draft.system, System::State { .. }) {
-        return draft.system.expand(&scope, budget);
+    if matches!(draft.system, System::State(_)) {
+        return draft.system.expand(&scope, evaluator);
     }
     let (mut family, mut values) = (scope.clone(), Vec::<Rational>::new());
     for Pinned { name, value } in fixed {
@@ -250,10 +256,11 @@ fn expand(draft: &Draft, mut scope: Scope, fixed: &[Pinned], budget: &Budget) ->
             values.push(im.clone());
         }
     }
-    let whole = (!values.is_empty()).then(|| draft.system.expand(&family, budget).ok()).flatten();
+    let whole =
+        (!values.is_empty()).then(|| draft.system.expand(&family, evaluator).ok()).flatten();
     match whole.and_then(|x| x.characteristic(budget).ok()?.with_last_pinned(&values).ok()) {
         Some(member) => Ok(Model::Function(member)),
-        None => draft.system.expand(&scope, budget),
+        None => draft.system.expand(&scope, evaluator),
     }
 }
 

@@ -1,6 +1,7 @@
 //! The problem as it was typed, with the overrides applied and nothing evaluated.
 
 use std::collections::HashMap;
+use std::path::Path;
 
 use dstab_expr::check_name;
 
@@ -60,7 +61,7 @@ impl Draft {
             Content::Expression(place) => {
                 Self::of(System::Characteristic(Part::new(Text::verbatim(place))?))
             }
-            Content::Toml(file) => Self::read(&file)?,
+            Content::Toml { file, folder } => Self::read(&file, &folder)?,
         };
         draft.apply(overrides)?;
         draft.declarations.sort_by_key(Declaration::rank);
@@ -80,20 +81,30 @@ impl Draft {
         Self { title: None, region: None, system, declarations, balls: Vec::new(), numbers }
     }
 
-    fn read(file: &Place) -> Result<Self> {
+    fn read(file: &Place, folder: &Path) -> Result<Self> {
         let tree = document::parse(file)?;
         let root = Item::root(&tree, file).table()?;
         if let Some(stray) = root.get("characteristic").or(root.get("plant")).or(root.get("A")) {
             return Err(stray.key_place.error(format!("`{}` belongs under `[system]`", stray.key)));
         }
-        let known = ["title", "region", "constants", "system", "design", "uncertain", "ball"];
-        let root = root.only(&known, &["perturbation", "delay"])?;
+        let known = [
+            "title",
+            "region",
+            "constants",
+            "system",
+            "design",
+            "uncertain",
+            "ball",
+            "perturbation",
+            "delay",
+        ];
+        let root = root.only(&known, &[])?;
         refuse_late_region(&root)?;
         let system = root.get("system").ok_or_else(|| {
             let error = file.at(0..0).error("the problem has no `[system]` table");
             error.with_help("add `[system]`, and under it `characteristic = \"s^2 + s + 1\"`")
         })?;
-        let mut draft = Self::of(System::read(system)?);
+        let mut draft = Self::of(System::read(system, &root, folder)?);
         draft.title = root.get("title").map(Item::string).transpose()?.map(|text| text.value);
         draft.region = root.get("region").map(Item::string).transpose()?;
         for item in root.entries("constants")? {

@@ -24,21 +24,25 @@
 
 mod assemble;
 mod ball;
+mod data;
 mod declare;
 mod document;
 mod error;
 mod matrix;
 mod model;
 mod overrides;
+mod perturbation;
 mod problem;
 mod range;
 mod region;
 mod source;
+mod state;
 mod system;
 mod text;
 
 pub use error::{ProblemError, Warning};
 pub use overrides::Overrides;
+pub use perturbation::{Delay, Perturbation};
 pub use problem::{Ball, BallMember, Parameter, Pinned, Problem, Role};
 pub use source::Source;
 

@@ -1,81 +1,111 @@
-//! A matrix as it was typed: an array of rows, or one string in MATLAB's notation.
+//! A matrix as it was given: an array of rows, one string in MATLAB's notation, or a file.
 
-use dstab_expr::{ExprError, QuasiPolynomial, Scope, SymbolicMatrix, limits};
+use std::path::Path;
+use std::sync::Arc;
+
+use dstab_expr::{Expr, Scope, SymbolicMatrix};
 use dstab_proof::Budget;
 
+use crate::Result;
+use crate::data::{self, Numbers, Wanted};
 use crate::document::Item;
 use crate::error::Place;
 use crate::system::Part;
 use crate::text::Text;
-use crate::{ProblemError, Result};
 
 #[derive(Clone, Debug)]
 pub(crate) struct MatrixText {
-    /// Row by row.
-    pub(crate) entries: Vec<Part>,
-    columns: usize,
-    place: Place,
+    entries: Entries,
+    pub(crate) place: Place,
 }
 
-const FORMS: &str = "rows such as `[[0, 1], [-2, -1]]`, or a string such as \"[0 1; -2 -1]\"";
+#[derive(Clone, Debug)]
+enum Entries {
+    /// Row by row.
+    Typed {
+        parts: Vec<Part>,
+        columns: usize,
+    },
+    File(Arc<Numbers>),
+}
+
+const FORMS: &str = "rows such as `[[0, 1], [-2, -1]]`, a string such as \"[0 1; -2 -1]\", or `{ file = \"A.csv\" }`";
+
+fn typed(item: &Item<'_>) -> Result<Entries> {
+    let rows = match item.array() {
+        Some(rows) => rows.iter().map(array_row).collect::<Result<_>>()?,
+        None => string_rows(&item.string().map_err(|_| item.expected(FORMS))?)?,
+    };
+    let (place, columns) = (item.place(), rows.first().map_or(0, Vec::len));
+    if columns == 0 {
+        return Err(place.error(format!("`{}` has no entries", item.key)));
+    }
+    if let Some((index, row)) = rows.iter().enumerate().find(|row| row.1.len() != columns) {
+        let message =
+            format!("row {} has {} entries, but row 1 has {columns}", index + 1, row.len());
+        return Err(row.first().map_or(&place, |first| &first.place).error(message));
+    }
+    Ok(Entries::Typed {
+        parts: rows.into_iter().flatten().map(Part::new).collect::<Result<_>>()?,
+        columns,
+    })
+}
 
 impl MatrixText {
-    pub(crate) fn read_square(item: &Item<'_>) -> Result<Self> {
-        let rows = match item.array() {
-            Some(rows) => rows.iter().map(array_row).collect::<Result<_>>()?,
-            None => string_rows(&item.string().map_err(|_| item.expected(FORMS))?)?,
+    /// A file's path is relative to `folder`.
+    pub(crate) fn read(item: &Item<'_>, folder: &Path, wanted: Wanted) -> Result<Self> {
+        let entries = match item.is_table() {
+            true => Entries::File(data::read(item, folder, wanted)?.into()),
+            false => typed(item)?,
         };
-        let (place, columns) = (item.place(), rows.first().map_or(0, Vec::len));
-        if columns == 0 {
-            return Err(place.error(format!("`{}` has no entries", item.key)));
-        }
-        if let Some((index, row)) = rows.iter().enumerate().find(|row| row.1.len() != columns) {
-            let message =
-                format!("row {} has {} entries, but row 1 has {columns}", index + 1, row.len());
-            return Err(row.first().map_or(&place, |first| &first.place).error(message));
-        }
-        if rows.len() != columns {
-            let message =
-                format!("`{}` must be square, but is {} by {columns}", item.key, rows.len());
-            return Err(place.error(message));
-        }
-        let (mut entries, mut literals) = (Vec::new(), 0);
-        for text in rows.into_iter().flatten() {
-            let Part { text, expr } = Part::new(text)?;
-            let expr = expr.after_intervals(literals);
-            literals += expr.intervals().len();
-            if literals > limits::INTERVALS {
-                let message =
-                    format!("a matrix may have {} uncertain numbers at most", limits::INTERVALS);
-                return Err(text.place.error(message));
-            }
-            entries.push(Part { text, expr });
-        }
-        Ok(Self { entries, columns, place })
+        let matrix = Self { entries, place: item.place() };
+        let (rows, columns) = matrix.shape();
+        let need = match wanted {
+            _ if wanted.fits((rows, columns)) => return Ok(matrix),
+            Wanted::Square => "be square".to_owned(),
+            Wanted::Rows(order) => format!("have as many rows as `A` ({order})"),
+            Wanted::Columns(order) => format!("have as many columns as `A` ({order})"),
+            Wanted::Exactly(rows, columns) => format!("be {rows} by {columns}"),
+        };
+        Err(matrix.place.error(format!("`{}` must {need}, but is {rows} by {columns}", item.key)))
     }
 
-    fn rows(&self) -> Vec<Vec<&dstab_expr::Expr>> {
-        self.entries.chunks(self.columns).map(|row| row.iter().map(|x| &x.expr).collect()).collect()
+    pub(crate) fn shape(&self) -> (usize, usize) {
+        match &self.entries {
+            Entries::Typed { parts, columns } => (parts.len() / columns, *columns),
+            Entries::File(numbers) => numbers.shape(),
+        }
     }
 
-    fn locate(&self, error: &ExprError) -> ProblemError {
-        match error.entry() {
-            Some(index) => self.entries[index].text.locate(error),
-            None => self.place.error(error.message()).with_stop(error.stop()),
+    pub(crate) fn parts(&self) -> &[Part] {
+        if let Entries::Typed { parts, .. } = &self.entries { parts } else { &[] }
+    }
+
+    pub(crate) fn parts_mut(&mut self) -> &mut [Part] {
+        if let Entries::Typed { parts, .. } = &mut self.entries { parts } else { &mut [] }
+    }
+
+    /// The entries, row by row.
+    pub(crate) fn expressions(&self) -> Vec<Expr> {
+        match &self.entries {
+            Entries::Typed { parts, .. } => parts.iter().map(|part| part.expr.clone()).collect(),
+            Entries::File(numbers) => numbers.entries.iter().map(Expr::from).collect(),
         }
     }
 
     pub(crate) fn evaluate(&self, scope: &Scope, budget: &Budget) -> Result<SymbolicMatrix> {
-        scope.matrix(&self.rows(), budget).map_err(|error| self.locate(&error))
-    }
-
-    pub(crate) fn characteristic(
-        &self,
-        scope: &Scope,
-        variable: char,
-        budget: &Budget,
-    ) -> Result<QuasiPolynomial> {
-        scope.matrix_characteristic(&self.rows(), variable, budget).map_err(|x| self.locate(&x))
+        let ((rows, columns), parts) = (self.shape(), self.parts());
+        if let Entries::File(numbers) = &self.entries {
+            return Ok(SymbolicMatrix::from_fn(rows, columns, |i, j| {
+                numbers.entries[i * columns + j].clone()
+            }));
+        }
+        let rows: Vec<_> =
+            parts.chunks(columns).map(|row| row.iter().map(|x| &x.expr).collect()).collect();
+        scope.matrix(&rows, budget).map_err(|error| match error.entry() {
+            Some(index) => parts[index].text.locate(&error),
+            None => self.place.error(error.message()).with_stop(error.stop()),
+        })
     }
 }
 

@@ -5,8 +5,9 @@ use std::sync::OnceLock;
 use dstab_expr::{QuasiPolynomial, Scope, SymbolicMatrix};
 use dstab_proof::Budget;
 
-use crate::Result;
-use crate::matrix::MatrixText;
+use crate::state::StateText;
+use crate::text::Evaluator;
+use crate::{Delay, Perturbation, Result};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Model {
@@ -17,8 +18,9 @@ pub(crate) enum Model {
 #[derive(Clone, Debug)]
 pub(crate) struct StateModel {
     pub(crate) matrix: SymbolicMatrix,
-    variable: char,
-    text: MatrixText,
+    pub(crate) perturbation: Option<Perturbation>,
+    pub(crate) delays: Vec<Delay>,
+    text: StateText,
     scope: Scope,
     /// Any outcome but a budget that ran out.
     characteristic: OnceLock<Result<QuasiPolynomial>>,
@@ -26,24 +28,28 @@ pub(crate) struct StateModel {
 
 impl Model {
     pub(crate) fn state(
-        text: &MatrixText,
-        variable: char,
+        text: &StateText,
         scope: &Scope,
-        budget: &Budget,
+        evaluator: &mut Evaluator<'_>,
     ) -> Result<Self> {
         Ok(Self::State(Box::new(StateModel {
-            matrix: text.evaluate(scope, budget)?,
-            variable,
+            matrix: text.a.evaluate(scope, evaluator.budget)?,
+            perturbation: text.perturbation(scope, evaluator)?,
+            delays: text.delays(scope, evaluator)?,
             text: text.clone(),
             scope: scope.clone(),
             characteristic: OnceLock::new(),
         })))
     }
 
+    pub(crate) fn as_state(&self) -> Option<&StateModel> {
+        if let Self::State(state) = self { Some(state) } else { None }
+    }
+
     pub(crate) fn variable(&self) -> char {
         match self {
             Self::Function(function) => function.variable(),
-            Self::State(state) => state.variable,
+            Self::State(state) => state.text.variable,
         }
     }
 
@@ -54,7 +60,7 @@ impl Model {
         };
         let outcome = match state.characteristic.get() {
             Some(known) => known,
-            None => match state.text.characteristic(&state.scope, state.variable, budget) {
+            None => match state.text.characteristic(&state.delays, &state.scope, budget) {
                 Err(error) if error.stop().is_some() => return Err(error),
                 outcome => state.characteristic.get_or_init(|| outcome),
             },

@@ -7,7 +7,7 @@ use dstab_region::Region;
 
 use crate::declare::Draft;
 use crate::model::Model;
-use crate::{Overrides, ProblemError, Source, Warning};
+use crate::{Delay, Overrides, Perturbation, ProblemError, Source, Warning};
 
 /// A system, its parameters, and the region that its poles should lie in.
 #[derive(Clone, Debug)]
@@ -86,16 +86,32 @@ impl Problem {
 
     /// `A`, if the system was given as a state matrix.
     pub fn state_matrix(&self) -> Option<&SymbolicMatrix> {
-        match &self.model {
-            Model::State(state) => Some(&state.matrix),
-            Model::Function(_) => None,
-        }
+        self.model.as_state().map(|state| &state.matrix)
+    }
+
+    /// The `[perturbation]` of the state matrix.
+    pub fn perturbation(&self) -> Option<&Perturbation> {
+        self.model.as_state()?.perturbation.as_ref()
+    }
+
+    /// The delayed terms, in file order.
+    pub fn delays(&self) -> &[Delay] {
+        self.model.as_state().map_or(&[], |state| &state.delays)
+    }
+
+    /// Whether some `Δ` may be other than 0, so that the characteristic function is not the whole
+    /// problem. A bound that was left out counts as positive.
+    pub fn is_perturbed(&self) -> bool {
+        let is_positive = |bound: &Number| *bound.hi() > Rational::ZERO;
+        self.perturbation().is_some_and(|x| x.bound().is_none_or(is_positive))
+            || self.delays().iter().any(|delay| is_positive(delay.bound()))
     }
 
     /// The characteristic function. It may be constant, or zero.
     ///
-    /// For a state matrix it is `det(sI - A)` with its denominators cleared, expanded on the first
-    /// call. Only then can this fail: the budget runs out, or the result is too large.
+    /// For a state matrix it is `det(sI - A)` with its denominators cleared, and with delays of up
+    /// to `H` steps `det(z^(H+1) I - z^H A - Σ z^(H-h) A_h)`. It leaves every `Δ` out. It is expanded
+    /// on the first call. Only then can this fail: the budget runs out, or the result is too large.
     pub fn characteristic(&self, budget: &Budget) -> Result<&QuasiPolynomial, ProblemError> {
         self.model.characteristic(budget)
     }

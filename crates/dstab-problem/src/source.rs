@@ -18,7 +18,11 @@ enum Kind {
 }
 
 pub(crate) enum Content {
-    Toml(Place),
+    /// The paths in it are relative to `folder`.
+    Toml {
+        file: Place,
+        folder: PathBuf,
+    },
     Expression(Place),
 }
 
@@ -32,6 +36,7 @@ impl Source {
     }
 
     /// The contents of a problem file, in UTF-8, UTF-16 or Windows-1252. Errors call it `name`.
+    /// The matrix files that it names are relative to the working directory.
     pub fn bytes(name: impl Into<String>, bytes: Vec<u8>) -> Self {
         Self(Kind::Bytes(name.into(), bytes))
     }
@@ -42,12 +47,14 @@ impl Source {
     }
 
     pub(crate) fn read(self) -> Result<Content> {
+        let mut folder = PathBuf::new();
         let (name, bytes) = match self.0 {
             Kind::Expression(text) => {
                 return Ok(Content::Expression(Place::whole("expression", text)));
             }
             Kind::Bytes(name, bytes) => (name, bytes),
             Kind::File(path) => {
+                folder.extend(path.parent());
                 let (name, mut bytes) = (path.display().to_string(), Vec::new());
                 std::fs::File::open(path)
                     .and_then(|file| file.take(Self::SIZE_LIMIT as u64 + 1).read_to_end(&mut bytes))
@@ -60,13 +67,15 @@ impl Source {
             return Err(ProblemError::new(format!("`{name}` exceeds the limit of {limit} MiB")));
         }
         match decode(&bytes).filter(|text| !text.contains('\0')) {
-            Some(text) => Ok(Content::Toml(Place::whole(&name, text.replace("\r\n", "\n")))),
+            Some(text) => {
+                Ok(Content::Toml { file: Place::whole(&name, text.replace("\r\n", "\n")), folder })
+            }
             None => Err(ProblemError::new(format!("`{name}` is not a text file"))),
         }
     }
 }
 
-fn decode(bytes: &[u8]) -> Option<String> {
+pub(crate) fn decode(bytes: &[u8]) -> Option<String> {
     let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
         let (pairs, []) = bytes.as_chunks() else { return None };
         char::decode_utf16(pairs.iter().copied().map(unit)).map(|c| c.ok()).collect()

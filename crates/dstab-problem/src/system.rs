@@ -1,13 +1,14 @@
 //! The `[system]` table.
 
+use std::path::Path;
+
 use dstab_expr::{Expr, Scope, limits};
-use dstab_proof::Budget;
 
 use crate::Result;
-use crate::document::Item;
-use crate::matrix::MatrixText;
+use crate::document::{Item, Table};
 use crate::model::Model;
-use crate::text::Text;
+use crate::state::StateText;
+use crate::text::{Evaluator, Text};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Part {
@@ -96,11 +97,12 @@ fn coefficient(text: Text) -> Result<Text> {
 pub(crate) enum System {
     Characteristic(Part),
     Loop { plant: Part, controller: Box<Part> },
-    State { matrix: MatrixText, variable: char },
+    State(Box<StateText>),
 }
 
 impl System {
-    pub(crate) fn read(item: &Item<'_>) -> Result<Self> {
+    /// `root` is the file's top-level table, and `folder` holds the file.
+    pub(crate) fn read(item: &Item<'_>, root: &Table<'_>, folder: &Path) -> Result<Self> {
         let known = ["characteristic", "plant", "controller"];
         let table = item.table()?.only(&[&known[..], &["A", "time"]].concat(), &["vertices"])?;
         if let Some(matrix) = table.get("A") {
@@ -108,7 +110,12 @@ impl System {
                 return Err(other.key_place.error(format!("`{}` cannot go with `A`", other.key)));
             }
             let variable = variable_for(table.get("time"))?;
-            return Ok(Self::State { matrix: MatrixText::read_square(matrix)?, variable });
+            return Ok(Self::State(Box::new(StateText::read(matrix, variable, root, folder)?)));
+        }
+        if let Some(stray) = root.get("perturbation").or(root.get("delay")) {
+            return Err(stray
+                .key_place
+                .error(format!("`{}` needs a state matrix `A` under `[system]`", stray.key)));
         }
         if let Some(time) = table.get("time") {
             let error = time.key_place.error("`time` only goes with `A`");
@@ -148,17 +155,16 @@ impl System {
         let mut parts = match self {
             Self::Characteristic(only) => vec![only],
             Self::Loop { plant, controller } => vec![plant, controller],
-            Self::State { matrix, .. } => matrix.entries.iter().collect(),
+            Self::State(state) => state.parts(),
         };
         parts.sort_by_key(|part| part.text.place.span.start);
         parts
     }
 
-    pub(crate) fn expand(&self, scope: &Scope, budget: &Budget) -> Result<Model> {
+    pub(crate) fn expand(&self, scope: &Scope, evaluator: &mut Evaluator<'_>) -> Result<Model> {
+        let budget = evaluator.budget;
         let function = match self {
-            Self::State { matrix, variable } => {
-                return Model::state(matrix, *variable, scope, budget);
-            }
+            Self::State(state) => return Model::state(state, scope, evaluator),
             Self::Characteristic(only) => {
                 scope.characteristic(&only.expr, budget).map_err(|error| only.text.locate(&error))
             }

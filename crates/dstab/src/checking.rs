@@ -6,17 +6,24 @@ use dstab_poly::ExpansionError;
 use dstab_problem::Problem;
 use dstab_proof::{Bracket, Budget, Reason, Verdict};
 
+use crate::route::Route;
 use crate::system::{System, uncertain_set};
-use crate::{Error, Method, Options};
+use crate::{DelayFigures, Error, Method, Options, state};
 
 /// A verdict, and the method behind it.
 #[derive(Clone, Debug)]
 pub struct CheckReport {
     pub(crate) verdict: Verdict,
+    pub(crate) figures: Option<DelayFigures>,
     pub(crate) method: Method,
 }
 
 impl CheckReport {
+    /// The numbers behind a delay test, if the method was one.
+    pub fn delay_figures(&self) -> Option<&DelayFigures> {
+        self.figures.as_ref()
+    }
+
     /// The verdict. A witness lists the problem's parameters in order.
     pub fn verdict(&self) -> &Verdict {
         &self.verdict
@@ -34,9 +41,15 @@ pub struct MarginReport {
     pub(crate) bracket: Bracket,
     pub(crate) method: Method,
     pub(crate) shares: Vec<f64>,
+    pub(crate) figures: Option<DelayFigures>,
 }
 
 impl MarginReport {
+    /// The numbers behind a delay test, if the method was one.
+    pub fn delay_figures(&self) -> Option<&DelayFigures> {
+        self.figures.as_ref()
+    }
+
     /// The bounds. The witness lists the problem's parameters in order.
     pub fn bracket(&self) -> &Bracket {
         &self.bracket
@@ -48,26 +61,42 @@ impl MarginReport {
     }
 
     /// Each parameter's share in carrying the witness's root across the boundary. It is computed to
-    /// first order, not proved; empty without a witness.
+    /// first order, not proved; empty without a witness, and for the methods that work on matrices.
     pub fn shares(&self) -> &[f64] {
         &self.shares
     }
 }
 
+pub(crate) fn nothing_uncertain() -> Error {
+    Error::Invalid("nothing is uncertain, so there is no margin: add --uncertain NAME=LO,HI".into())
+}
+
 /// The exact methods for polynomials.
-fn by_exact(method: Method, system: &System, set: &ParameterSet, budget: &Budget) -> Result<Verdict, Error> {
-    let family = system.polynomial().ok_or_else(|| method.refuses("the function is not a polynomial"))?;
+fn by_exact(
+    method: Method,
+    system: &System,
+    set: &ParameterSet,
+    budget: &Budget,
+) -> Result<Verdict, Error> {
+    let family =
+        system.polynomial().ok_or_else(|| method.refuses("the function is not a polynomial"))?;
     let unproved = || match quick_witness(family, set, budget) {
         Some(witness) => Verdict::Unstable(witness),
-        None => Verdict::Undecided(Reason::Inconclusive("the Hurwitz conditions were not proved positive".into())),
+        None => Verdict::Undecided(Reason::Inconclusive(
+            "the Hurwitz conditions were not proved positive".into(),
+        )),
     };
     let verdict = match method {
         Method::Kharitonov => family.kharitonov(set, budget),
-        Method::Hurwitz => family.passes_hurwitz_conditions(set, budget).map(|passes| if passes { Verdict::Stable } else { unproved() }),
+        Method::Hurwitz => family
+            .passes_hurwitz_conditions(set, budget)
+            .map(|passes| if passes { Verdict::Stable } else { unproved() }),
         _ => return Err(method.refuses("it answers another kind of question")),
     };
     verdict.or_else(|error| match error {
-        FamilyError::Expansion(ExpansionError::Stopped(stop)) => Ok(Verdict::Undecided(stop.into())),
+        FamilyError::Expansion(ExpansionError::Stopped(stop)) => {
+            Ok(Verdict::Undecided(stop.into()))
+        }
         error => Err(method.refuses(error)),
     })
 }
@@ -85,13 +114,18 @@ fn by_exact(method: Method, system: &System, set: &ParameterSet, budget: &Budget
 /// ```
 pub fn check(problem: &Problem, options: &Options, budget: &Budget) -> Result<CheckReport, Error> {
     options.validate()?;
-    let report = |verdict, method| Ok(CheckReport { verdict, method });
+    let report = |verdict, method| Ok(CheckReport { verdict, method, figures: None });
     let set = uncertain_set(problem)?;
+    match Route::choose(problem, options.method, budget)? {
+        Route::Sweep => return state::check_by_sweep(problem, &set, budget),
+        Route::Delay(test) => return state::check_by_test(problem, test, options, budget),
+        Route::Function => {}
+    }
     let system = match System::new(problem, &set, budget) {
         Ok(system) => system,
         Err(error) => return report(Verdict::Undecided(error.into_stop()?.into()), options.method),
     };
-        let exact = |method| by_exact(method, &system, &set, budget);
+    let exact = |method| by_exact(method, &system, &set, budget);
     match options.method {
         Method::Auto if !set.is_empty() => {
             if let Ok(verdict) = exact(Method::Kharitonov) {
@@ -104,7 +138,8 @@ pub fn check(problem: &Problem, options: &Options, budget: &Budget) -> Result<Ch
     match dstab_exclusion::check(system.family(), &set, budget) {
         Verdict::Undecided(Reason::Undefined(cause)) => Err(Error::Invalid(cause)),
         Verdict::Undecided(Reason::Inconclusive(_))
-            if options.method == Method::Auto && exact(Method::Hurwitz).is_ok_and(|v| v.is_stable()) =>
+            if options.method == Method::Auto
+                && exact(Method::Hurwitz).is_ok_and(|v| v.is_stable()) =>
         {
             report(Verdict::Stable, Method::Hurwitz)
         }
@@ -135,43 +170,61 @@ pub fn margin(
 ) -> Result<MarginReport, Error> {
     options.validate()?;
     let (set, tolerance) = (uncertain_set(problem)?, options.tolerance());
+    match Route::choose(problem, options.method, budget)? {
+        Route::Sweep => return state::margin_by_sweep(problem, &set, options, budget),
+        Route::Delay(test) => return state::margin_by_test(problem, test, options, budget),
+        Route::Function => {}
+    }
     let system = match System::new(problem, &set, budget) {
         Ok(system) => system,
         Err(error) => {
             let bracket = Bracket::new(0.0, None, Some(error.into_stop()?.into()));
-            return Ok(MarginReport { bracket, method: options.method, shares: Vec::new() });
+            return Ok(MarginReport {
+                bracket,
+                method: options.method,
+                shares: Vec::new(),
+                figures: None,
+            });
         }
     };
     let exactly = |method| {
         by_exact(method, &system, &set, budget)?;
         let decide = |set: &ParameterSet, _| {
             let verdict = by_exact(method, &system, set, budget);
-            verdict.unwrap_or_else(|error| Verdict::Undecided(Reason::Inconclusive(error.to_string())))
+            verdict
+                .unwrap_or_else(|error| Verdict::Undecided(Reason::Inconclusive(error.to_string())))
         };
         let nominal = dstab_exclusion::check_nominal(system.family(), &set, budget);
         Ok::<_, Error>((margin_by(&set, tolerance, budget, nominal, decide), method))
     };
     let (bracket, method) = match options.method {
         Method::Auto | Method::Exclusion => {
-            let mut best = (dstab_exclusion::margin(system.family(), &set, tolerance, budget), Method::Exclusion);
+            let mut best = (
+                dstab_exclusion::margin(system.family(), &set, tolerance, budget),
+                Method::Exclusion,
+            );
             for method in [Method::Kharitonov, Method::Hurwitz] {
                 let is_open = matches!(best.0.reason(), Some(Reason::Inconclusive(_)));
-                let exact = (is_open && options.method == Method::Auto).then(|| exactly(method).ok()).flatten();
-                best = exact.filter(|exact| exact.0.reason().is_none() || exact.0.lower() > 2.0 * best.0.lower()).unwrap_or(best);
+                let exact = (is_open && options.method == Method::Auto)
+                    .then(|| exactly(method).ok())
+                    .flatten();
+                best = exact
+                    .filter(|exact| {
+                        exact.0.reason().is_none() || exact.0.lower() > 2.0 * best.0.lower()
+                    })
+                    .unwrap_or(best);
             }
             best
         }
         method => exactly(method)?,
     };
     if set.is_empty() && bracket.witness().is_none() {
-        return Err(Error::Invalid(
-            "nothing is uncertain, so there is no margin: add --uncertain NAME=LO,HI".into(),
-        ));
+        return Err(nothing_uncertain());
     }
     if let (0.0, Some(Reason::Undefined(cause))) = (bracket.lower(), bracket.reason()) {
         return Err(Error::Invalid(cause.clone()));
     }
     let shares =
         bracket.witness().map_or_else(Vec::new, |witness| shares(system.family(), &set, witness));
-    Ok(MarginReport { bracket, method, shares })
+    Ok(MarginReport { bracket, method, shares, figures: None })
 }

@@ -39,6 +39,7 @@ impl Decomposition {
 
     /// A short name for that set: `D(k)`, or else the number outside.
     pub fn name(&self, outside: u32) -> String {
-        self.inside_count(outside).map_or_else(|| format!("{outside} outside"), |k| format!("D({k})"))
+        self.inside_count(outside)
+            .map_or_else(|| format!("{outside} outside"), |k| format!("D({k})"))
     }
 }

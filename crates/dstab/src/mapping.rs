@@ -2,14 +2,17 @@
 
 use std::sync::OnceLock;
 
+use dstab_exclusion::Exclusion;
+use dstab_expr::QuasiPolynomial;
 use dstab_interval::{FamilyError, IntervalDesign, Rectangles};
 use dstab_map::{Cell, Class, Map, pave};
 use dstab_poly::ExpansionError;
 use dstab_problem::Problem;
 use dstab_proof::{Budget, Reason, Stop};
-use dstab_exclusion::Exclusion;
-use dstab_expr::QuasiPolynomial;
+use dstab_radius::Analysis;
 
+use crate::route::{Route, require_unperturbed};
+use crate::state::{state_space, undefined};
 use crate::system::{System, parameter_set};
 use crate::{Decomposition, Error, Method, Options, hopeless};
 
@@ -25,7 +28,13 @@ pub struct MapReport {
 
 impl MapReport {
     pub(crate) fn new(map: Map, method: Method) -> Self {
-        Self { reason: map.stop().map(Reason::from), map, method, decomposition: None, center: OnceLock::new() }
+        Self {
+            reason: map.stop().map(Reason::from),
+            map,
+            method,
+            decomposition: None,
+            center: OnceLock::new(),
+        }
     }
 
     /// The sets of constant root count, if [`Options::with_counts`] asked for them.
@@ -60,7 +69,10 @@ fn domain_of(problem: &Problem) -> Result<Cell, Error> {
     Ok(Cell::new(&ranges)?)
 }
 
-fn as_interval_design(problem: &Problem, function: &QuasiPolynomial) -> Result<IntervalDesign, FamilyError> {
+fn as_interval_design(
+    problem: &Problem,
+    function: &QuasiPolynomial,
+) -> Result<IntervalDesign, FamilyError> {
     let refuse = |reason: &str| Err(FamilyError::NotApplicable(reason.to_owned()));
     if !problem.region().is_hurwitz() {
         return refuse("the region is not the left half-plane");
@@ -80,6 +92,7 @@ fn as_interval_design(problem: &Problem, function: &QuasiPolynomial) -> Result<I
 
 /// The problem as an interval polynomial with design parameters, and their domain.
 pub fn interval_design(problem: &Problem) -> Result<(IntervalDesign, Cell), Error> {
+    require_unperturbed(problem, "an interval polynomial")?;
     let design = as_interval_design(problem, problem.characteristic(&Budget::default())?);
     Ok((design.map_err(|error| Method::Kharitonov.refuses(error))?, domain_of(problem)?))
 }
@@ -101,18 +114,37 @@ fn unexplored(domain: &Cell, stop: Stop) -> Map {
 }
 
 /// The methods for interval polynomials.
-fn by_intervals(problem: &Problem, domain: &Cell, method: Method, options: &Options, budget: &Budget) -> Result<Map, Error> {
-    let map = as_interval_design(problem, problem.characteristic(budget)?).and_then(|design| match method {
-        Method::Rectangles => by_rectangles(&design, domain, options, budget),
-        _ => Ok(pave(&design.hurwitz_set(domain, budget)?, domain, &options.paving(), budget)),
-    });
+fn by_intervals(
+    problem: &Problem,
+    domain: &Cell,
+    method: Method,
+    options: &Options,
+    budget: &Budget,
+) -> Result<Map, Error> {
+    let map =
+        as_interval_design(problem, problem.characteristic(budget)?).and_then(
+            |design| match method {
+                Method::Rectangles => by_rectangles(&design, domain, options, budget),
+                _ => Ok(pave(
+                    &design.hurwitz_set(domain, budget)?,
+                    domain,
+                    &options.paving(),
+                    budget,
+                )),
+            },
+        );
     map.or_else(|error| match error {
         FamilyError::Expansion(ExpansionError::Stopped(stop)) => Ok(unexplored(domain, stop)),
         error => Err(method.refuses(error)),
     })
 }
 
-fn by_exclusion(problem: &Problem, domain: &Cell, options: &Options, budget: &Budget) -> Result<MapReport, Error> {
+fn by_exclusion(
+    problem: &Problem,
+    domain: &Cell,
+    options: &Options,
+    budget: &Budget,
+) -> Result<MapReport, Error> {
     let set = parameter_set(problem)?;
     let system = System::new(problem, &set, budget)?;
     let classifier = match Exclusion::new(system.family(), &set, budget) {
@@ -124,10 +156,34 @@ fn by_exclusion(problem: &Problem, domain: &Cell, options: &Options, budget: &Bu
         }
     };
     let map = hopeless::map(problem, &system, &set, domain, &options.paving(), budget);
-    Ok(MapReport::new(map.unwrap_or_else(|| pave(&classifier, domain, &options.paving(), budget)), Method::Exclusion))
+    Ok(MapReport::new(
+        map.unwrap_or_else(|| pave(&classifier, domain, &options.paving(), budget)),
+        Method::Exclusion,
+    ))
 }
 
-fn counted(problem: &Problem, domain: &Cell, options: &Options, budget: &Budget) -> Result<Decomposition, Error> {
+fn by_sweep(
+    problem: &Problem,
+    domain: &Cell,
+    options: &Options,
+    budget: &Budget,
+) -> Result<MapReport, Error> {
+    let (system, set) = (state_space(problem)?, parameter_set(problem)?);
+    let analysis = Analysis::new(&system, problem.region(), &set);
+    let map = match analysis.classifier(budget) {
+        Ok(classifier) => pave(&classifier, domain, &options.paving(), budget),
+        Err(Reason::Stopped(stop)) => unexplored(domain, stop),
+        Err(reason) => return Err(undefined(problem, &set, &reason.to_string())),
+    };
+    Ok(MapReport::new(map, Method::Sweep))
+}
+
+fn counted(
+    problem: &Problem,
+    domain: &Cell,
+    options: &Options,
+    budget: &Budget,
+) -> Result<Decomposition, Error> {
     let set = parameter_set(problem)?;
     let system = System::new(problem, &set, budget)?;
     let map = match Exclusion::new(system.family(), &set, budget) {
@@ -135,7 +191,8 @@ fn counted(problem: &Problem, domain: &Cell, options: &Options, budget: &Budget)
         Err(Reason::Stopped(stop)) => unexplored(domain, stop),
         Err(reason) => return Err(Error::Invalid(reason.to_string())),
     };
-    let degree = problem.characteristic(budget)?.as_polynomial().map(|all| all.len().saturating_sub(1));
+    let degree =
+        problem.characteristic(budget)?.as_polynomial().map(|all| all.len().saturating_sub(1));
     Ok(Decomposition::new(map, degree))
 }
 
@@ -144,16 +201,26 @@ fn counted(problem: &Problem, domain: &Cell, options: &Options, budget: &Budget)
 pub fn map(problem: &Problem, options: &Options, budget: &Budget) -> Result<MapReport, Error> {
     options.validate()?;
     let domain = domain_of(problem)?;
-    let special = |method| Ok(MapReport::new(by_intervals(problem, &domain, method, options, budget)?, method));
+    let special = |method| {
+        Ok(MapReport::new(by_intervals(problem, &domain, method, options, budget)?, method))
+    };
+    if options.counts {
+        require_unperturbed(problem, "root counts")?;
+    }
+    let route = Route::choose(problem, options.method, budget)?;
     let outcome = match options.method {
-        Method::Auto => special(Method::Kharitonov).or_else(|_: Error| by_exclusion(problem, &domain, options, budget)),
+        _ if route == Route::Sweep => by_sweep(problem, &domain, options, budget),
+        Method::Auto => special(Method::Kharitonov)
+            .or_else(|_: Error| by_exclusion(problem, &domain, options, budget)),
         Method::Exclusion => by_exclusion(problem, &domain, options, budget),
         method @ (Method::Kharitonov | Method::Rectangles) => special(method),
         method => Err(method.refuses("it makes no maps")),
     };
     let mut report = match outcome {
         Ok(report) => report,
-        Err(error) => return Ok(MapReport::new(unexplored(&domain, error.into_stop()?), options.method)),
+        Err(error) => {
+            return Ok(MapReport::new(unexplored(&domain, error.into_stop()?), options.method));
+        }
     };
     if options.counts {
         let decomposition = counted(problem, &domain, options, budget)?;

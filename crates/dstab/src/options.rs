@@ -23,13 +23,23 @@ pub enum Method {
     Hurwitz,
     /// Pryashnikova's paving by rectangles.
     Rectangles,
+    /// A proved bound on a state-space system's gain along the region's boundary.
+    Sweep,
+    /// The direct test of Hsiao, Hwang and Pan for discrete delays. It only proves stability.
+    DelayDirect,
+    /// Their sharper test along the disk's boundary. It only proves stability.
+    DelayBoundary,
 }
 
 const METHOD_NAMES: &[(Method, &str)] = &[
     (Method::Auto, "auto"),
     (Method::Kharitonov, "kharitonov"),
     (Method::Exclusion, "exclusion"),
-    (Method::Hurwitz, "hurwitz"), (Method::Rectangles, "rectangles"),
+    (Method::Hurwitz, "hurwitz"),
+    (Method::Rectangles, "rectangles"),
+    (Method::Sweep, "sweep"),
+    (Method::DelayDirect, "delay-direct"),
+    (Method::DelayBoundary, "delay-boundary"),
 ];
 
 impl Method {

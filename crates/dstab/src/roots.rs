@@ -1,10 +1,13 @@
 //! Where are the nominal member's roots?
 
 use dstab_arith::Complex64;
-use dstab_exclusion::{LocatedRoot, Place, RootCloud};
+use dstab_exclusion::{LocatedRoot, ParameterSet, Place, RootCloud};
 use dstab_problem::Problem;
 use dstab_proof::{Budget, Reason};
+use dstab_radius::Analysis;
 
+use crate::route::is_costly;
+use crate::state::{state_space, undefined};
 use crate::system::{System, uncertain_set};
 use crate::{Error, Method, Options};
 
@@ -113,7 +116,36 @@ impl RootsReport {
     }
 }
 
+/// The nominal member's poles, from its matrices.
+fn eigenvalues(
+    problem: &Problem,
+    set: &ParameterSet,
+    budget: &Budget,
+) -> Result<RootsReport, Error> {
+    let (system, nominal) =
+        (state_space(problem)?, set.scaled(&0.into()).unwrap_or_else(|_| set.clone()));
+    let analysis = Analysis::new(&system, problem.region(), &nominal);
+    let doubt = |text: &str| {
+        Some(budget.check().map_or_else(Reason::from, |()| Reason::Inconclusive(text.into())))
+    };
+    let Some(roots) = analysis.poles(budget) else {
+        if let Err(Reason::Undefined(cause)) = analysis.classifier(budget) {
+            return Err(undefined(problem, &nominal, &cause));
+        }
+        return Ok(RootsReport {
+            reason: doubt("the poles could not be enclosed"),
+            ..RootsReport::default()
+        });
+    };
+    let mut report = RootsReport { roots, is_complete: true, ..RootsReport::default() };
+    if report.not_inside() + report.unknown() > 0 {
+        report.reason = doubt("a pole could not be told from the boundary");
+    }
+    Ok(report)
+}
+
 /// Encloses the nominal member's roots, and counts them inside, on and outside the region.
+/// The nominal member has every perturbation `Δ` at 0.
 ///
 /// ```
 /// use dstab::{Budget, Options, Problem};
@@ -126,11 +158,14 @@ impl RootsReport {
 /// ```
 pub fn roots(problem: &Problem, options: &Options, budget: &Budget) -> Result<RootsReport, Error> {
     options.validate()?;
-    if options.method != Method::Auto {
+    if !matches!(options.method, Method::Auto | Method::Sweep) {
         return Err(options.method.refuses("it does not locate roots"));
     }
     let open = |reason| Ok(RootsReport { reason: Some(reason), ..RootsReport::default() });
     let set = uncertain_set(problem)?;
+    if options.method == Method::Sweep || is_costly(problem, budget) {
+        return eigenvalues(problem, &set, budget);
+    }
     let system = match System::new(problem, &set, budget) {
         Ok(system) => system,
         Err(error) => return open(error.into_stop()?.into()),
@@ -170,9 +205,13 @@ pub fn roots(problem: &Problem, options: &Options, budget: &Budget) -> Result<Ro
 }
 
 /// The roots of sampled members, in floats: a picture of the uncertainty, not a proof. `None` if
-/// the budget ran out before sampling began.
+/// the budget ran out before sampling began, or a state matrix is too large to expand. Only the
+/// parameters are sampled, with every perturbation `Δ` at 0.
 pub fn root_cloud(problem: &Problem, budget: &Budget) -> Result<Option<RootCloud>, Error> {
     let set = uncertain_set(problem)?;
+    if is_costly(problem, budget) {
+        return Ok(None);
+    }
     match System::new(problem, &set, budget) {
         Ok(system) => Ok(Some(dstab_exclusion::root_cloud(system.family(), &set, budget))),
         Err(error) => error.into_stop().map(|_| None),

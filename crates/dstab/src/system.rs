@@ -72,7 +72,9 @@ impl System {
         if function.as_polynomial().is_none() {
             return Ok(Self::Fractional(FractionalFamily::new(function, region, set)));
         }
-        PolynomialFamily::new(function, region, set).map(Self::Polynomial).map_err(|error| Error::Invalid(error.to_string()))
+        PolynomialFamily::new(function, region, set)
+            .map(Self::Polynomial)
+            .map_err(|error| Error::Invalid(error.to_string()))
     }
 
     pub(crate) fn family(&self) -> &dyn Family {

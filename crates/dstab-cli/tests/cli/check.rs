@@ -2,7 +2,7 @@ use serde_json::{Value, json};
 
 use crate::{json, refusal};
 
-fn example(name: &str) -> String {
+pub(crate) fn example(name: &str) -> String {
     format!("{}/../../examples/{name}.toml", env!("CARGO_MANIFEST_DIR"))
 }
 

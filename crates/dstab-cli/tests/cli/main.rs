@@ -2,6 +2,7 @@
 
 mod check;
 mod map;
+mod radius;
 mod roots;
 mod values;
 

@@ -115,3 +115,24 @@ fn a_cloud_of_rounding_errors_is_flagged() {
         assert_eq!(std::fs::read_to_string(&out).unwrap().contains("sampled members"), accurate);
     }
 }
+
+#[test]
+fn fractional_orders_count_only_principal_roots() {
+    for (expression, expected) in
+        [("s^0.5 + 1", [0, 0, 0]), ("s - 2*s^0.5 + 2", [0, 2, 0]), ("s^2.5 + 1", [0, 0, 2])]
+    {
+        let (status, result) = json(&["roots", "-e", expression]);
+        assert_eq!((status, counts(&result)), (0, expected), "{expression}");
+    }
+}
+
+#[test]
+fn a_dead_time_gives_infinitely_many_roots() {
+    let (status, result) = json(&["roots", "-e", "s + [1.9, 2.1]*exp(-s)"]);
+    assert_eq!((status, &result["inside"], &result["outside"]), (0, &Value::Null, &2.into()));
+    assert_eq!(result["infinitely_many_inside"], true);
+    let output =
+        dstab(std::path::Path::new("."), &["roots", "-e", "s + exp(-s)", "--region=damping(0.1)"]);
+    assert!(output.status.success());
+    assert!(String::from_utf8(output.stdout).unwrap().contains("infinitely many outside"));
+}

@@ -152,7 +152,10 @@ impl<'a> Berkowitz<'a> {
 }
 
 /// `det(sI - matrix)` of a square matrix given by its rows, exactly.
-pub fn characteristic_polynomial(matrix: &[Vec<ComplexPoly>], budget: &Budget) -> Result<Poly<ComplexPoly>> {
+pub fn characteristic_polynomial(
+    matrix: &[Vec<ComplexPoly>],
+    budget: &Budget,
+) -> Result<Poly<ComplexPoly>> {
     if matrix.iter().any(|row| row.len() != matrix.len()) {
         return Err(ExprError::new("the matrix is not square", &(0..0)));
     }

@@ -1,8 +1,10 @@
 //! Matrices, and their characteristic polynomials.
 
+use std::collections::BTreeMap;
+
 use dstab_arith::{ComplexRational, Rational};
 use dstab_poly::Monomial;
-use num_traits::One;
+use num_traits::{One, Zero};
 
 use super::Expander;
 use super::berkowitz::Berkowitz;
@@ -59,22 +61,36 @@ impl<'a> Expander<'a> {
         Ok(SymbolicMatrix { columns, entries, denominators: denominators.collect() })
     }
 
-    /// `det(sI - A)`, with each row multiplied by the least common multiple of its denominators.
+    /// `det(s^H (sI - Σ s^(-h) A_h))`, with each row multiplied by the least common multiple of its
+    /// denominators. The first variable after the atoms stands for `1/s`.
     pub(crate) fn determinant(
         mut self,
-        entries: &[&'a Expr],
+        terms: &[(usize, &'a [Expr])],
         order: usize,
         variable: char,
     ) -> Result<QuasiPolynomial> {
-        check_power(&order.into(), &WHOLE)?;
+        let longest = terms.iter().map(|term| term.0).max().unwrap_or(0);
+        check_power(&order.saturating_mul(longest.saturating_add(1)).into(), &WHOLE)?;
         self.variable = Some(variable);
-        let each = entries.iter().enumerate();
-        let values = each.map(|(k, expr)| self.entry(expr).map_err(|error| error.in_entry(k)));
-        let values = values.collect::<Result<Vec<_>>>()?;
+        let each = terms.iter().flat_map(|term| term.1).enumerate();
+        let all = each.map(|(k, expr)| self.entry(expr).map_err(|error| error.in_entry(k)));
+        let all = all.collect::<Result<Vec<_>>>()?;
+        let (lag, mut values) = (self.scope.names.len() + self.atoms.len(), Vec::<Fraction>::new());
+        for (k, mut value) in all.into_iter().enumerate() {
+            let (steps, at) = (terms[k / (order * order)].0, k % (order * order));
+            if steps > 0 {
+                let delay = ComplexPoly::from_iter([(Monomial::power_of(lag, steps), One::one())]);
+                value.top = value.top.map(|poly| poly * &delay);
+            }
+            match values.get(at).cloned() {
+                Some(sum) => values[at] = self.add(sum, value, &WHOLE)?,
+                None => values.push(value),
+            }
+        }
         let mut product = Series::one();
         for block in self.blocks(&values, order)? {
             let row = |i: &usize| block.iter().map(|k| values[i * order + k].clone()).collect();
-            let factor = self.block_determinant(block.iter().map(row).collect())?;
+            let factor = self.block_determinant(block.iter().map(row).collect(), lag, longest)?;
             product = self.meter.times(&product, &factor, &WHOLE)?;
         }
         Ok(self.finish(product))
@@ -106,8 +122,13 @@ impl<'a> Expander<'a> {
 
     /// Writes each row as `u N`, where a new variable `u` stands for `1/d`. The determinant is
     /// linear in each row, so if `k` rows share `d`, clearing them turns `u^e` into `d^(k - e)`.
-    fn block_determinant(&mut self, rows: Vec<Vec<Fraction>>) -> Result<Series> {
-        let first_new = self.scope.names.len() + self.atoms.len();
+    fn block_determinant(
+        &mut self,
+        rows: Vec<Vec<Fraction>>,
+        lag: usize,
+        longest: usize,
+    ) -> Result<Series> {
+        let (first_new, shift) = (lag + 1, rows.len() * longest);
         let (mut divisors, mut matrix) = (Vec::<(Divisor, usize)>::new(), Vec::new());
         for row in rows {
             let mut zero = Fraction::from(Series::default());
@@ -131,8 +152,15 @@ impl<'a> Expander<'a> {
         let mut series = Series::default();
         let descending = Berkowitz::characteristic(&matrix, self.meter.budget)?;
         for (power, coefficient) in descending.into_iter().rev().enumerate() {
-            series
-                .add(Series::term(Key::power_of_s(Rational::from(power)), coefficient), &WHOLE)?;
+            let mut by_power = BTreeMap::<usize, ComplexPoly>::new();
+            for (m, c) in coefficient.terms() {
+                let part =
+                    by_power.entry(power + shift - m.exponent(lag)).or_insert_with(Zero::zero);
+                part.add_term(m.with_exponent(lag, 0), c.clone());
+            }
+            for (power, part) in by_power {
+                series.add(Series::term(Key::power_of_s(Rational::from(power)), part), &WHOLE)?;
+            }
         }
         for (index, (divisor, count)) in divisors.iter().enumerate() {
             let (variable, mut cleared) = (first_new + index, Series::default());

@@ -1,8 +1,10 @@
 //! Tests of the problem file through the public API.
 
 mod errors;
+mod files;
 mod matrices;
 mod overrides;
+mod perturbations;
 mod reading;
 mod regions;
 

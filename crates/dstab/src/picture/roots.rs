@@ -102,6 +102,9 @@ pub fn roots(problem: &Problem, report: &RootsReport, cloud: Option<&RootCloud>)
     let counts = report.counts_in_words();
     let mut figure = Figure::new(problem.title().unwrap_or("Roots"))
         .subtitle(format!("{region}: {}", counts.join(", ")));
+    if problem.is_perturbed() {
+        figure = figure.note("These are the roots of the unperturbed system, with Δ = 0.");
+    }
 
     // The slow roots are those below the last wide gap in the nominal moduli.
     let mut moduli: Vec<_> = nominal.iter().map(|s| (s - features[1].re).norm()).collect();

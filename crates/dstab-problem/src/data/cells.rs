@@ -1,0 +1,121 @@
+//! The cells of a text table, without its title, header and row labels.
+
+use super::LARGEST_SIDE;
+
+/// Room for titles and labels beyond the largest matrix.
+const MOST_CELLS: usize = LARGEST_SIDE + 20;
+
+/// A line's number, and what is wrong there.
+pub(super) type Fault = (usize, String);
+
+pub(super) struct Row<'a> {
+    pub(super) line: usize,
+    /// Trimmed and unquoted. The last one is not empty.
+    pub(super) cells: Vec<&'a str>,
+}
+
+/// A blank as the `separator` stands for any run of blanks.
+fn split(mut rest: &str, separator: char) -> Result<Vec<&str>, String> {
+    let mut cells = Vec::new();
+    let is_padding = |c: char| c.is_whitespace() && (c != separator || c == ' ');
+    rest = rest.trim_end_matches(|c: char| c == separator || c.is_whitespace());
+    while !rest.is_empty() {
+        rest = rest.trim_start_matches(is_padding);
+        let mut is_quoted = false;
+        let end = rest.find(|c| {
+            is_quoted ^= c == '"';
+            c == separator && !is_quoted
+        });
+        if is_quoted {
+            return Err("a quote is not closed".into());
+        }
+        if cells.len() == MOST_CELLS {
+            return Err(format!("there are more than {LARGEST_SIDE} columns"));
+        }
+        let cell = rest[..end.unwrap_or(rest.len())].trim();
+        cells.push(cell.strip_prefix('"').and_then(|x| x.strip_suffix('"')).unwrap_or(cell).trim());
+        rest = end.map_or("", |end| &rest[end + 1..]);
+    }
+    while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+    Ok(cells)
+}
+
+/// Whether a cell is text, rather than a number or a failed attempt at one.
+fn is_word(cell: &str) -> bool {
+    const FAILED: [&str; 10] =
+        ["nan", "inf", "infinity", "na", "n/a", "#n/a", "null", "none", "true", "false"];
+    let is_error = cell.starts_with('#') && (cell.ends_with(['!', '?']) || cell.starts_with("##"));
+    let first = cell.chars().find(|c| c.is_alphanumeric());
+    first.map_or(cell == "#", char::is_alphabetic)
+        && !is_error
+        && !FAILED.iter().any(|x| cell.eq_ignore_ascii_case(x))
+}
+
+/// Whether the cells count up from 0 or 1.
+pub(super) fn is_numbering<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> bool {
+    [0, 1]
+        .into_iter()
+        .any(|first| cells.clone().zip(first..).all(|(cell, k)| cell.parse() == Ok::<usize, _>(k)))
+}
+
+/// The rows that should hold numbers, and whether they had labels.
+pub(super) fn body<'a>(
+    lines: &[(usize, &'a str)],
+    separator: char,
+) -> Result<(Vec<Row<'a>>, bool), Fault> {
+    let mut rows = Vec::new();
+    for &(line, text) in lines {
+        if rows.len() == MOST_CELLS {
+            return Err((line, format!("there are more than {LARGEST_SIDE} rows")));
+        }
+        let cells = split(text, separator).map_err(|fault| (line, fault))?;
+        rows.extend((!cells.is_empty()).then_some(Row { line, cells }));
+    }
+    let no_numbers = || (1, "no row of numbers was found".to_owned());
+    let last = &rows.last().ok_or_else(no_numbers)?.cells;
+    let (width, has_words) = (last.len(), last.iter().any(|cell| is_word(cell)));
+    let is_heading = |row: &Row<'_>| {
+        let words = row.cells.iter().filter(|cell| is_word(cell)).count();
+        let is_title = is_word(row.cells[0]) && words > 1 && !has_words && row.cells.len() != width;
+        is_title || row.cells.iter().all(|cell| cell.is_empty() || is_word(cell))
+    };
+    let start = rows.iter().position(|row| !is_heading(row)).ok_or_else(no_numbers)?;
+    let mut header = rows.drain(..start).next_back().filter(|header| header.cells.len() == width);
+
+    let indent = |row: &Row<'_>| row.cells.iter().take_while(|cell| cell.is_empty()).count();
+    let margin = rows.iter().map(indent).min().unwrap_or(0);
+    for row in rows.iter_mut().chain(&mut header) {
+        row.cells.drain(..margin);
+    }
+    // An empty corner before 0, 1, 2, ... is how pandas heads its columns.
+    let is_labelled = |rows: &[Row<'_>]| {
+        rows.iter().all(|row| is_word(row.cells[0]))
+            || is_numbering(rows.iter().map(|row| row.cells[0]))
+    };
+    if let [first, others @ ..] = &rows[..]
+        && first.cells[0].is_empty()
+        && is_numbering(first.cells[1..].iter().copied())
+        && is_labelled(others)
+    {
+        header = Some(rows.remove(0));
+    }
+    let corner = header
+        .as_ref()
+        .and_then(|header| Some((header.line, header.cells.first()?.to_lowercase())));
+    let corner =
+        corner.filter(|x| ["", "#", "row", "index", "state", "unnamed: 0"].contains(&x.1.as_str()));
+    let has_labels = match corner {
+        Some((line, _)) if !is_labelled(&rows) => {
+            return Err((
+                line,
+                "the first column may hold labels or numbers: name it, or remove it".into(),
+            ));
+        }
+        Some(_) => true,
+        None => rows.iter().all(|row| is_word(row.cells[0])),
+    };
+    if has_labels {
+        rows.iter_mut().for_each(|row| drop(row.cells.drain(..1)));
+    }
+    Ok((rows, has_labels))
+}

@@ -111,6 +111,9 @@ impl Ball {
         if !(room > 0.0 && self.size.is_finite() && order > 1) {
             return false;
         }
+        if self.mid.shape() == (2, 2) {
+            return self.tight_norm() < level;
+        }
         // I - M*M is positive definite if it is within `shift` of L L* + shift·I.
         let matrix = Self { radius: 0.0, ..self.clone() };
         let matrix = Self::combination(&[((1.0 / room).into(), &matrix)]);
@@ -131,6 +134,10 @@ impl Ball {
 
     /// A proved upper bound on the spectral norm, within about 1e-9 of it.
     pub(crate) fn tight_norm(&self) -> f64 {
+        if self.mid.shape() == (2, 2) {
+            // The closed form errs by a few roundings of the largest entry.
+            return inflate(self.approx_norm() + 1e-150 + self.radius, 64);
+        }
         let level = self.approx_norm() * (1.0 + 1e-9) + self.radius * (1.0 + 1e-9);
         if self.is_below(level) { level.min(self.norm()) } else { self.norm() }
     }

@@ -1,5 +1,6 @@
 //! One module for each paper. To add one, write its `PAPER` and list it in [`PAPERS`].
 
+mod hsiao;
 mod mohsenipour;
 mod pryashnikova;
 mod tremba;
@@ -14,4 +15,4 @@ pub(crate) struct Paper {
     pub(crate) reproduce: fn(&mut Report, bool) -> anyhow::Result<()>,
 }
 
-pub(crate) const PAPERS: &[Paper] = &[pryashnikova::PAPER, tremba::PAPER, mohsenipour::PAPER];
+pub(crate) const PAPERS: &[Paper] = &[pryashnikova::PAPER, tremba::PAPER, mohsenipour::PAPER, hsiao::PAPER];

@@ -69,11 +69,14 @@ fn the_radius_in_two_disks_and_its_witness() {
 
 #[test]
 fn a_map_under_a_perturbation() {
-    // The pole x + Δ + j y stays in the unit disk iff |x + j y| < 0.75.
-    let text = "system = { time = 'discrete', A = '[x + j*y]' }\nperturbation.bound = 0.25\ndesign = { x = [-1, 1], y = [-1, 1] }";
-    let (status, result) = json(&["map", path(&file(text)), "--rho", "0.01"]);
-    let part = result["area"]["stable"].as_f64().unwrap() / (std::f64::consts::PI * 0.75 * 0.75);
-    assert!(status == 0 && result["method"] == "sweep" && (0.99..=1.0).contains(&part), "{result}");
+    // The pole x + 0.5 j + Δ stays in the unit disk iff |x + 0.5 j| < 0.75.
+    let text = "system = { time = 'discrete', A = '[x + 0.5j]' }\nperturbation.bound = 0.25\ndesign.x = [-1, 1]";
+    let (status, result) = json(&["map", path(&file(text)), "--rho", "0.001"]);
+    let part = result["area"]["stable"].as_f64().unwrap() / (2.0 * f64::sqrt(0.75 * 0.75 - 0.25));
+    assert!(
+        status == 0 && result["method"] == "sweep" && (0.999..=1.0).contains(&part),
+        "{result}"
+    );
 }
 
 #[test]

@@ -16,7 +16,6 @@ fn map_of(system: &System, region: &Region, ranges: &[[f64; 2]], rho: f64, expec
         &budget,
     );
     let area = map.area();
-    println!("rho {rho}: {} cells, {area:?}", map.cell_count());
     assert!(
         area.stable <= expected
             && expected <= area.stable + area.undecided

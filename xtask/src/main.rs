@@ -1,8 +1,11 @@
 //! Project tasks: `cargo xtask --help` lists them.
 
+mod compare;
 mod papers;
 mod render;
 mod report;
+mod soak;
+mod tidy;
 
 use std::fs;
 use std::io::{Write, stdout};
@@ -27,6 +30,32 @@ enum Task {
         #[arg(long)]
         full: bool,
     },
+    /// Answer seeded random problems of every kind, and judge each answer by another route
+    Soak(soak::Soak),
+    /// Time dstab beside its peers, which are installed from PyPI under target/
+    Compare {
+        /// Only the peers whose name holds this
+        peer: Option<String>,
+        /// About how long Codac may take for one paving
+        #[arg(long, value_name = "SECONDS", default_value_t = 60.0)]
+        patience: f64,
+    },
+    /// Measure time and memory against threads, vector width and size
+    Scaling,
+    /// One measurement of `scaling`, in a process of its own
+    #[command(hide = true)]
+    Measure { question: Vec<String> },
+    /// Check the direction of dependencies, the metadata, and the files that are copies
+    Tidy {
+        /// Renew the copies
+        #[arg(long)]
+        fix: bool,
+    },
+}
+
+/// The folder of the workspace.
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name("")
 }
 
 fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
@@ -34,9 +63,19 @@ fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
 }
 
 fn main() -> Result<()> {
-    let Task::Reproduce { paper: chosen, full } = Task::parse();
+    match Task::parse() {
+        Task::Reproduce { paper, full } => reproduce(paper, full),
+        Task::Compare { peer, patience } => compare::compare(patience, peer.as_deref()),
+        Task::Scaling => compare::scaling(),
+        Task::Measure { question } => compare::measure(&question),
+        Task::Tidy { fix } => tidy::tidy(fix),
+        Task::Soak(soak) => soak.run(&mut stdout()),
+    }
+}
+
+fn reproduce(chosen: Option<String>, full: bool) -> Result<()> {
     let folder =
-        PathBuf::from(env!("CARGO_MANIFEST_DIR")).with_file_name("target").join("reproduce");
+        root().join("target/reproduce");
     fs::create_dir_all(&folder).with_context(|| format!("cannot create {}", folder.display()))?;
 
     let mut reports = Vec::new();

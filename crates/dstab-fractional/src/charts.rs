@@ -324,6 +324,11 @@ impl Builder<'_> {
         for arc in &arcs {
             self.arc(arc, structure.lead, &mut charts)?;
         }
+        if arcs.is_empty() {
+            // With no boundary, only a member that is identically zero can fail unseen.
+            let point = ComplexInterval::from(Complex64::new(0.7, 0.3) * self.scale);
+            charts.push(self.ray([Zero::zero(), point], Side::Upper, None, Interval::ONE)?);
+        }
         if self.has_cut() {
             self.cut(structure.lead, &mut charts)?;
         }

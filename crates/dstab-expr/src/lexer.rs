@@ -52,6 +52,9 @@ pub(crate) fn token_at(text: &str, from: usize) -> Result<(Token<'_>, Span)> {
     };
     let one = first.len_utf8();
     let (token, length) = match first {
+        '.' if rest[1..].starts_with(|c| starts_name(c) || "*/^".contains(c)) => {
+            return Err(unexpected_character(first, &span(one)));
+        }
         '0'..='9' | '.' => {
             let length = number_length(rest);
             (Token::Number(decimal(&rest[..length].replace('−', "-"), length)?), length)
@@ -87,6 +90,7 @@ fn unexpected_character(c: char, span: &Span) -> ExprError {
         '±' | '%' => {
             error.with_help("inside an expression, write an uncertain number as `[lo, hi]`")
         }
+        '.' => error.with_help("write operators and functions without a point: `s^2`, `exp(-s)`"),
         '√' => error.with_help("write `sqrt(...)`"),
         _ => error,
     }

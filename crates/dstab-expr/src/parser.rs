@@ -229,6 +229,12 @@ impl<'a> Parser<'a> {
                 .with_help("separate the two ends with a comma, and group with round brackets"));
         }
         let hi = self.sum()?;
+        if self.token == Token::Symbol(',') {
+            let message = "square brackets hold an uncertain number, `[lo, hi]`";
+            return Err(ExprError::new(message, &(opening.start..self.span.end)).with_help(
+                "write a decimal point, not a decimal comma, and a polynomial in powers of `s`",
+            ));
+        }
         self.close(']', &opening)?;
         if let Some((inner, _)) = self.intervals.get(index) {
             return Err(ExprError::new("the ends of an uncertain number must be constant", inner));

@@ -6,13 +6,13 @@ use criterion::{BatchSize, Criterion, Throughput};
 use dstab::Budget;
 use dstab::arith::{Integer, Interval};
 use dstab::interval::Rectangles;
-use dstab::poly::{Kernels, MultiPoly, Ring, TaylorModel, hurwitz_minors};
+use dstab::poly::{DensePoly, Kernels, MultiPoly, Ring, TaylorModel, hurwitz_minors};
 
 /// Halves a Taylor model of a determinant of degree 48 along both axes.
 pub(crate) fn vector_width(criterion: &mut Criterion) {
     let (design, domain) = dstab::interval_design(&crate::maps::examples()[3]).unwrap();
     let rectangles = Rectangles::new(&design, &domain, &Budget::unlimited()).unwrap();
-    let model = TaylorModel::new(&rectangles.determinants()[0], [0; 3], [0; 3]).unwrap();
+    let model = DensePoly::new(&rectangles.determinants()[0], [0; 3], [0; 3]).unwrap().on([0.0; 3], [1.0; 3], Kernels::Widest);
     let mut group = criterion.benchmark_group("Taylor shift");
     for kernels in [Kernels::Widest, Kernels::Baseline] {
         let halve = |model: &mut TaylorModel| {

@@ -66,11 +66,13 @@ fn normalised(direction: Complex64) -> Complex64 {
 }
 
 /// A direction, with parts of at most 1, along which the enclosure is positive, or nearest to it.
+/// `hint` is the one that served a larger piece, or zero.
 pub(crate) fn propose(
     enclosure: &Enclosure,
     layout: &Layout,
     shape: &Shape,
     target: Option<&Target<'_>>,
+    hint: Complex64,
 ) -> Complex64 {
     let (base, blur) = (enclosure.row(0), enclosure.blur());
     let (design, others) = base[1..].split_at(if target.is_some() { shape.design } else { 0 });
@@ -102,9 +104,10 @@ pub(crate) fn propose(
     let aspect = (extent(|c| c.re) / extent(|c| c.im)).clamp(1e-140, 1e140);
     let toward = |point: Complex64| Complex64::new(point.re / aspect, point.im * aspect);
     let across = |edge: Complex64| Complex64::new(edge.im, -edge.re);
+    let is_cut = target.is_some_and(|target| target.vertices.as_flattened().iter().any(|x| x.fract() != 0.0));
     let edges = sketch.target.iter().zip(sketch.target.iter().cycle().skip(1)).map(|(a, b)| a - b);
-    let candidates = [toward(sketch.center + sketch.anchor)].into_iter();
-    let candidates = candidates.chain(all().copied().chain(edges.take(8)).map(across));
+    let candidates = [hint, toward(sketch.center + sketch.anchor)].into_iter();
+    let candidates = candidates.chain(all().copied().chain(edges.take(if is_cut { 8 } else { 0 })).map(across));
 
     let (mut best, mut best_score) = (Complex64::ONE, f64::NEG_INFINITY);
     let consider = |direction: Complex64, best: &mut Complex64, best_score: &mut f64| {
@@ -119,13 +122,13 @@ pub(crate) fn propose(
     };
     for candidate in candidates.filter(|candidate| *candidate != Complex64::ZERO) {
         consider(candidate, &mut best, &mut best_score);
-        if best_score > 0.3 {
+        if best_score > 0.1 {
             return best;
         }
     }
     // A polygon's best direction is normal to an edge; a ball's must be searched for.
     let mut step = if sketch.balls.is_empty() { 0.0 } else { 0.8 };
-    while step > 1e-8 && best_score < 0.1 {
+    while step > 1e-8 && best_score < 0.05 {
         let (from, before) = (best, best_score);
         let turn = Complex64::new(-from.im / aspect, from.re * aspect) * step;
         let sides =

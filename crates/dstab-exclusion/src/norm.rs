@@ -58,6 +58,11 @@ pub(crate) fn approx_norm(sizes: impl Iterator<Item = f64> + Clone, p: f64) -> f
     if p == 1.0 {
         return sizes.sum();
     }
+    if p == 2.0
+        && let squares @ 1e-280..1e280 = sizes.clone().map(|size| size * size).sum::<f64>()
+    {
+        return squares.sqrt();
+    }
     let largest = sizes.clone().fold(0.0, f64::max);
     if largest == 0.0 || p == f64::INFINITY {
         largest
@@ -91,7 +96,10 @@ impl Norm {
     }
 
     fn moduli<'a>(&self, vector: &'a [f64]) -> impl Iterator<Item = f64> + Clone + 'a {
-        vector.chunks(self.width).map(|entry| approx_norm(entry.iter().map(|x| x.abs()), 2.0))
+        vector.chunks(self.width).map(|entry| match entry {
+            [real] => real.abs(),
+            _ => approx_norm(entry.iter().map(|x| x.abs()), 2.0),
+        })
     }
 
     pub(crate) fn approx(&self, vector: &[f64]) -> f64 {
@@ -99,7 +107,10 @@ impl Norm {
     }
 
     pub(crate) fn approx_dual(&self, vector: &[f64]) -> f64 {
-        approx_norm(self.moduli(vector), self.q)
+        match self.q {
+            2.0 => approx_norm(vector.iter().map(|x| x.abs()), 2.0),
+            q => approx_norm(self.moduli(vector), q),
+        }
     }
 
     /// Holds the norm of every vector in the box.

@@ -16,6 +16,8 @@ use crate::shape::{Ellipsoid, Shape};
 pub(crate) struct Piece {
     pub(crate) chart: usize,
     pub(crate) bounds: SmallVec<[Interval; 7]>,
+    /// The direction of the last bound on it or on a piece that holds it; zero at first.
+    pub(crate) hint: Complex64,
 }
 
 /// Charts, ready to be searched over a set.
@@ -42,7 +44,7 @@ impl<'a> Atlas<'a> {
     pub(crate) fn pieces(&self, parameters: &[Interval]) -> Vec<Piece> {
         let piece = |(chart, Chart { range, .. }): (usize, &Chart)| Piece {
             chart,
-            bounds: parameters.iter().copied().chain([*range, Interval::ZERO]).collect(),
+            bounds: parameters.iter().copied().chain([*range, Interval::ZERO]).collect(), hint: Complex64::ZERO,
         };
         self.charts.iter().enumerate().map(piece).collect()
     }
@@ -122,13 +124,22 @@ impl<'a> Examiner<'a> {
         if !self.enclosure.compute(&self.atlas.charts[piece.chart].form, layout, &piece.bounds) {
             return None;
         }
-        let proposed = propose(&self.enclosure, layout, shape, target);
+        let proposed = propose(&self.enclosure, layout, shape, target, piece.hint);
         let mut clearance = self.clear_along(proposed, piece, target.is_some());
         if !clearance.is_everywhere()
             && let Some(bernstein) = &layout.bernstein
             && bernstein.excludes_zero(&self.enclosure.expansion, &mut self.tensors)
         {
             return Some(Clearance::EVERYWHERE);
+        }
+        // A flat value set is only told from zero along itself, which the proposal may miss.
+        if target.is_none() && !clearance.is_everywhere() && -clearance.offset <= 16.0 * self.rounding() {
+            for turn in [Complex64::I, -Complex64::I] {
+                if self.clear_along(proposed * turn, piece, false).is_everywhere() {
+                    return Some(Clearance::EVERYWHERE);
+                }
+            }
+            clearance = self.clear_along(proposed, piece, false);
         }
         // The proposal sees only the box round a split ball. Where zeros touch the ball's surface,
         // the direction that tells them apart is the normal to the boundary's image.
@@ -274,6 +285,7 @@ impl<'a> Examiner<'a> {
         let (shape, layout) = (self.atlas.shape, &self.atlas.layouts[piece.chart]);
         let variables =
             layout.columns[shape.design..].iter().chain(&layout.owners[..layout.range_owners]);
+        piece.hint = self.direction;
         let mut weights: Slopes = smallvec![0.0; piece.bounds.len()];
         if let Some(blame) = blame {
             let weight = |v: usize| blame.along[v] / blame.extent + 0.125 * blame.across[v];

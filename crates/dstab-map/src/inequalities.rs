@@ -3,10 +3,10 @@
 //! A cell inherits Taylor models of the conditions that its parent left open, and re-centres them.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use dstab_arith::Integer;
-use dstab_poly::{ExpansionError, Kernels, MultiPoly, Planes, TaylorModel};
+use dstab_poly::{DensePoly, ExpansionError, Kernels, MultiPoly, Planes, TaylorModel};
 use smallvec::SmallVec;
 
 use crate::{Cell, Class, Classifier, Findings, HalfSpace};
@@ -27,9 +27,9 @@ type Anchor = (usize, [i64; 3], [i32; 3]);
 pub struct Inequalities {
     polynomials: Vec<MultiPoly<Integer>>,
     /// Each polynomial expanded about the origin.
-    sources: Vec<TaylorModel>,
+    sources: Vec<DensePoly>,
     /// Expansions about nearer points, made where too much cancels.
-    anchors: Mutex<HashMap<Anchor, TaylorModel>>,
+    anchors: Mutex<HashMap<Anchor, Arc<DensePoly>>>,
     /// For each alternative, the numbers of its polynomials.
     alternatives: Vec<std::ops::Range<usize>>,
     scale: [i32; 3],
@@ -76,7 +76,7 @@ impl Inequalities {
         if (domain.dimension()..3).any(|axis| polynomials.iter().any(|p| p.degree_in(axis) > 0)) {
             return Err(ExpansionError::TooLarge);
         }
-        let sources = polynomials.iter().map(|p| TaylorModel::new(p, [0; 3], scale));
+        let sources = polynomials.iter().map(|p| DensePoly::new(p, [0; 3], scale));
         Ok(Self {
             sources: sources.collect::<Result<_, _>>()?,
             polynomials,
@@ -86,6 +86,11 @@ impl Inequalities {
             domain: *domain,
             kernels: Kernels::default(),
         })
+    }
+
+    /// The polynomials of each alternative.
+    pub fn alternatives(&self) -> impl Iterator<Item = &[MultiPoly<Integer>]> {
+        self.alternatives.iter().map(|range| &self.polynomials[range.clone()])
     }
 
     /// Chooses the instructions of the inner loops. The map is the same.
@@ -111,31 +116,30 @@ impl Inequalities {
                 anchor[axis] = (center[axis] * per_unit[axis]).round() as i64;
             }
         }
-        let mut model = if level == 0 {
-            self.sources[index].clone()
-        } else {
-            let coarsest = |axis| self.scale[axis] - ANCHOR_STEP * i32::from(level - 1);
-            if axes.clone().all(|axis| scale[axis] >= coarsest(axis)) || level > 16 {
-                return None;
-            }
-            let mut anchors = self.anchors.lock().unwrap_or_else(PoisonError::into_inner);
-            match anchors.get(&(index, anchor, scale)) {
-                Some(model) => model.clone(),
-                None => {
-                    let model = TaylorModel::new(&self.polynomials[index], anchor, scale).ok()?;
-                    if anchors.len() > 1024 {
-                        anchors.clear();
-                    }
-                    anchors.insert((index, anchor, scale), model.clone());
-                    model
+        let shift = [0, 1, 2].map(|axis| center[axis] * per_unit[axis] - anchor[axis] as f64);
+        let on_cell = |source: &DensePoly| source.on(shift, [0, 1, 2].map(|axis| radii[axis] * per_unit[axis]), self.kernels);
+        if level == 0 {
+            return Some(on_cell(&self.sources[index]));
+        }
+        let coarsest = |axis| self.scale[axis] - ANCHOR_STEP * i32::from(level - 1);
+        if axes.clone().all(|axis| scale[axis] >= coarsest(axis)) || level > 16 {
+            return None;
+        }
+        // The lock is not held while an anchor is expanded or used.
+        let anchors = || self.anchors.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = anchors().get(&(index, anchor, scale)).cloned();
+        let source = match known {
+            Some(source) => source,
+            None => {
+                let source = Arc::new(DensePoly::new(&self.polynomials[index], anchor, scale).ok()?);
+                let mut anchors = anchors();
+                if anchors.len() > 1024 {
+                    anchors.clear();
                 }
+                anchors.entry((index, anchor, scale)).or_insert(source).clone()
             }
         };
-        for axis in axes {
-            let shift = center[axis] * per_unit[axis] - anchor[axis] as f64;
-            model.narrow(axis, shift, radii[axis] * per_unit[axis], self.kernels);
-        }
-        Some(model)
+        Some(on_cell(&source))
     }
 
     /// Moves a condition from its parent's cell to `cell`, and bounds it there.

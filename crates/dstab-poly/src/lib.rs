@@ -10,6 +10,7 @@
 //! assert!(p.is_hurwitz());
 //! ```
 
+mod dense;
 mod hurwitz;
 mod kernel;
 mod monomial;
@@ -19,6 +20,7 @@ mod roots;
 mod taylor;
 mod univariate;
 
+pub use dense::DensePoly;
 pub use hurwitz::{ExpansionError, common_denominator, hurwitz_minors};
 pub use kernel::Kernels;
 pub use monomial::Monomial;

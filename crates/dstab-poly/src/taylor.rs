@@ -1,15 +1,11 @@
 //! Dense Taylor models: range bounds of a real polynomial on a box of up to three dimensions.
 
-use dashu_base::BitTest;
 use dstab_arith::round::{EPSILON, add_down, add_up, inflate};
-use dstab_arith::{Integer, Interval};
+use dstab_arith::Interval;
 use smallvec::{SmallVec, smallvec};
 
 use crate::kernel::{Kernels, substitute};
-use crate::{ExpansionError, MultiPoly};
 
-/// The most coefficients in a model.
-const LARGEST_TENSOR: usize = 1 << 18;
 /// The highest powers are shed once they are this small a part of all the nonlinear terms.
 const SHED_RATIO: f64 = 1.0 / 65536.0;
 
@@ -52,56 +48,17 @@ impl Planes {
     }
 }
 
-/// `value · 2^exponent`, to a relative error of `EPSILON`, or an absolute one below 1e-305.
-fn scaled_float(value: &Integer, exponent: i64) -> f64 {
-    let surplus = value.bit_len().saturating_sub(100);
-    let leading = (value >> surplus).to_f64().value();
-    let half = ((exponent + surplus as i64) / 2).clamp(-1000, 1000);
-    let rest = (exponent + surplus as i64 - half).clamp(-1000, 1000);
-    let power_of_two = |e: i64| f64::from_bits(((e + 1023) as u64) << 52);
-    leading * power_of_two(half) * power_of_two(rest)
-}
-
 impl TaylorModel {
-    /// A model of a positive multiple of `polynomial` at `x[i] = (center[i] + δ[i]) · 2^scale[i]`.
-    /// The shift is exact, so the model is accurate however much cancels.
-    pub fn new(
-        polynomial: &MultiPoly<Integer>,
-        center: [i64; 3],
-        scale: [i32; 3],
-    ) -> Result<Self, ExpansionError> {
-        let shape = [0, 1, 2].map(|axis| polynomial.degree_in(axis) + 1);
-        let size = shape.iter().try_fold(1usize, |size, &count| size.checked_mul(count));
-        let in_three_variables = polynomial.terms().all(|(m, _)| m.powers().all(|p| p.0 < 3));
-        let size = size.filter(|&size| size <= LARGEST_TENSOR && in_three_variables);
-        let mut coefficients = smallvec![0.0; size.ok_or(ExpansionError::TooLarge)?];
+    pub(crate) fn new(shape: [u32; 3], coefficients: &[f64], error: f64) -> Self {
+        Self { shape, coefficients: SmallVec::from_slice(coefficients), error }
+    }
 
-        let binary_exponent = |monomial: &crate::Monomial, scale: [i32; 3]| -> i64 {
-            monomial.powers().map(|(axis, power)| i64::from(scale[axis]) * power as i64).sum()
-        };
-        let shifted;
-        let (polynomial, scale) = if center == [0; 3] {
-            (polynomial, scale)
-        } else {
-            let least = polynomial.terms().map(|(m, _)| binary_exponent(m, scale)).min();
-            let lift = |m| (binary_exponent(m, scale) - least.unwrap_or(0)) as usize;
-            let whole = polynomial.terms().map(|(m, c)| (m.clone(), c << lift(m))).collect();
-            shifted = (0..3).fold(whole, |p: MultiPoly<Integer>, axis| {
-                let moved = MultiPoly::variable(axis) + MultiPoly::constant(center[axis].into());
-                p.substitute(axis, &moved)
-            });
-            (&shifted, [0; 3])
-        };
-        let sizes = polynomial.terms().map(|(m, c)| binary_exponent(m, scale) + c.bit_len() as i64);
-        let largest = sizes.max().unwrap_or(0);
-        for (monomial, c) in polynomial.terms() {
-            let [i, j, k] = [0, 1, 2].map(|axis| monomial.exponent(axis));
-            coefficients[(i * shape[1] + j) * shape[2] + k] =
-                scaled_float(c, binary_exponent(monomial, scale) - largest);
+    /// Substitutes `shift + scale·δ` on one axis, and leaves the error to the caller.
+    pub(crate) fn substitute(&mut self, axis: usize, shift: f64, scale: f64, kernels: Kernels) {
+        let layout = (self.shape[axis] as usize, self.stride(axis));
+        if layout.0 > 1 {
+            substitute(kernels, &mut self.coefficients, layout, shift, scale);
         }
-        let total: f64 = coefficients.iter().map(|c: &f64| c.abs()).sum();
-        let error = inflate(total * EPSILON, coefficients.len());
-        Ok(Self { shape: shape.map(|count| count as u32), coefficients, error })
     }
 
     fn stride(&self, axis: usize) -> usize {
@@ -115,9 +72,8 @@ impl TaylorModel {
         if count == 1 {
             return;
         }
-        let stride = self.stride(axis);
         let total: f64 = self.coefficients.iter().map(|c| c.abs()).sum();
-        substitute(kernels, &mut self.coefficients, (count, stride), shift, scale);
+        self.substitute(axis, shift, scale, kernels);
         // Each product of a coefficient and powers of shift and scale meets under 6 roundings a
         // degree, and those products' magnitudes add up to this.
         let reach = (shift.abs() + scale.abs()).max(1.0);

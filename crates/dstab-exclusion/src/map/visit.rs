@@ -80,7 +80,7 @@ impl Visit<'_> {
 
     pub(super) fn tolerance(&self) -> f64 {
         let size = self.relative_widths().into_iter().fold(0.0, f64::max);
-        self.gap.map_or(0.1 * size, |gap| 0.5 * gap).clamp(1e-12, 0.05)
+        self.gap.map_or(0.1 * size, |gap| 0.2 * gap).clamp(1e-12, 0.05)
     }
 
     /// `member` with the design values at a place in the cell.
@@ -198,7 +198,8 @@ impl Visit<'_> {
     /// Sweeps the whole family over the open part.
     pub(super) fn sweep_family(&mut self, anchor: [f64; 3], settled_on: &[[f64; 3]], trusting: bool) -> Sweep {
         let vertices = self.open.vertices();
-        let crowd = 16 * (self.classifier.atlas.shape.outer.len() - self.cell.dimension() + 2);
+        let variables = self.classifier.atlas.shape.outer.len() - self.cell.dimension() + 2;
+        let crowd = variables * if self.tolerance() > 1e-3 { 4 } else { 12 };
         let steps = 3 * self.lessons.pieces.len() + 600;
         let aim = Aim { target: Target { vertices: &vertices, anchor }, settled_on, tolerance: self.tolerance(), trusting, steps, crowd };
         let lists = (&mut self.lessons.pieces, &mut self.lessons.cleared);

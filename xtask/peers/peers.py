@@ -1,0 +1,173 @@
+"""The peers of `cargo xtask compare`: reads one job as JSON, and prints its result as JSON.
+
+A polynomial is a list of terms `[re, im, exponents]`. Imports and inputs are not timed.
+"""
+
+import json
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Job = dict[str, Any]
+Array = NDArray[Any]
+
+GRID = 200
+FREQUENCIES = 256
+MEMBERS = 10_000
+
+
+def fastest(work: Callable[[], float]) -> Job:
+    """The least time of up to five runs that take about a second in all."""
+    times: list[float] = []
+    value = 0.0
+    while len(times) < 5 and sum(times) < 1.0:
+        start = time.perf_counter()
+        value = work()
+        times.append(time.perf_counter() - start)
+    return {"seconds": min(times), "value": value}
+
+
+def evaluate(terms: list[Any], values: list[Any], count: int) -> Array:
+    """A polynomial at `count` points; each variable is an array or a number."""
+    total: Array = np.zeros(count)
+    for re, im, exponents in terms:
+        term = complex(re, im) if im else re
+        for value, exponent in zip(values, exponents, strict=True):
+            if exponent:
+                term = term * value**exponent
+        total = total + term
+    return total
+
+
+def are_stable(job: Job, values: list[Any], count: int) -> Array:
+    """Which of `count` polynomials are stable, by the eigenvalues of their companion matrices."""
+    ascending = np.stack([evaluate(c, values, count) for c in job["coefficients"]], axis=1)
+    degree = ascending.shape[1] - 1
+    companion = np.zeros((count, degree, degree), ascending.dtype)
+    companion[:, 0, :] = -ascending[:, -2::-1] / ascending[:, -1:]
+    companion[:, 1:, :-1] = np.eye(degree - 1)
+    roots = np.linalg.eigvals(companion)
+    modulus, region = np.abs(roots), job["region"]
+    inside = (modulus > region["inner"]) & (modulus < region["outer"])
+    if region["decay"] is not None:
+        inside &= -roots.real > np.maximum(region["decay"], region["damping"] * modulus)
+    return np.asarray(inside.all(axis=1))
+
+
+def grid_of(job: Job) -> tuple[list[Array], float]:
+    """The centres of a square grid of cells on the domain, and the area of one cell."""
+    steps = (np.arange(GRID) + 0.5) / GRID
+    axes = np.meshgrid(*[lo + (hi - lo) * steps for lo, hi in job["domain"]])
+    area = float(np.prod([(hi - lo) / GRID for lo, hi in job["domain"]]))
+    return [axis.ravel() for axis in axes], area
+
+
+def eigenvalue_grid(job: Job) -> Job:
+    def work() -> float:
+        axes, area = grid_of(job)
+        stable = np.ones(GRID**2, bool)
+        for member in job["members"]:
+            stable &= are_stable(job, axes + member, GRID**2)
+        return float(stable.sum()) * area
+
+    return fastest(work)
+
+
+def monte_carlo(job: Job) -> Job:
+    def work() -> float:
+        rng = np.random.default_rng(1)
+        values = [rng.uniform(lo, hi, MEMBERS) for lo, hi in job["ranges"]]
+        return float(are_stable(job, values, MEMBERS).mean())
+
+    return fastest(work)
+
+
+def winding_grid(job: Job) -> Job:
+    """A retarded function of order n is stable iff its argument grows by n pi / 2 on the axis."""
+
+    def work() -> float:
+        axes, area = grid_of(job)
+        s = 1j * job["top_frequency"] * np.linspace(0, 1, FREQUENCIES) ** 2
+        stable = np.ones(GRID**2, bool)
+        for member in job["members"]:
+            values, terms = axes + member, job["terms"]
+            weights = np.stack([evaluate(t["coefficient"], values, GRID**2) for t in terms], axis=1)
+            delays = [evaluate(t["delay"], [0, 0, *member], 1)[0] for t in terms]
+            basis = [s ** t["order"] * np.exp(-d * s) for t, d in zip(terms, delays, strict=True)]
+            order = max(t["order"] for t in terms)
+            # Blocks that fit the cache are several times faster than one large array.
+            for start in range(0, GRID**2, 250):
+                f = weights[start : start + 250] @ np.stack(basis)
+                turn = np.angle(f[:, 1:] * f[:, :-1].conj()).sum(axis=1)
+                stable[start : start + 250] &= np.abs(turn - order * np.pi / 2) < np.pi / 2
+        return float(stable.sum()) * area
+
+    return fastest(work)
+
+
+def horner(terms: list[Any], variables: list[Any]) -> Any:
+    """A polynomial as a nested expression, which gives Codac tighter bounds than a sum does."""
+    if not variables:
+        return terms[0][0]
+    powers = sorted({term[2][-len(variables)] for term in terms}, reverse=True)
+    total = None
+    for power, lower in zip(powers, [*powers[1:], 0], strict=True):
+        part = horner([t for t in terms if t[2][-len(variables)] == power], variables[1:])
+        total = part if total is None else total + part
+        if power > lower:
+            total = total * (
+                variables[0] if power == lower + 1 else variables[0] ** (power - lower)
+            )
+    return total
+
+
+def codac_paver(job: Job) -> Job:
+    """Shrinks the boxes until rho is near its target, or the next run would take too long."""
+    import codac
+
+    x = codac.VectorVar(2)
+    positive = codac.Interval(0, codac.oo)
+    separator = None
+    for conditions in job["alternatives"]:
+        parts = [codac.AnalyticFunction([x], horner(c, [x[0], x[1]])) for c in conditions]
+        inverses = [codac.SepInverse(part, positive) for part in parts]
+        both = inverses[0]
+        for inverse in inverses[1:]:
+            both = both & inverse
+        separator = both if separator is None else separator | both
+
+    size = max(hi - lo for lo, hi in job["domain"]) / 20
+    while True:
+        start = time.perf_counter()
+        paving = codac.pave(job["domain"], separator, size)
+        seconds = time.perf_counter() - start
+        kinds = (codac.PavingInOut.inner, codac.PavingInOut.bound)
+        stable, undecided = (sum(box.volume() for box in paving.boxes(kind)) for kind in kinds)
+        rho = undecided / stable if stable else float("inf")
+        # Its rho falls, and its time grows, about in proportion to the boxes' size.
+        shrink = min(rho / job["rho"], job["seconds"] / seconds, 6.0)
+        if shrink < 1.4:
+            return {"seconds": seconds, "value": stable, "rho": rho if stable else None}
+        size /= shrink
+
+
+def h_infinity(job: Job) -> Job:
+    import control
+
+    a, b, c = (np.array(job[name]) for name in "abc")
+    system = control.ss(a, b, c, np.zeros((len(c), len(b[0]))))
+    return fastest(lambda: 1 / float(control.linfnorm(system, tol=job["tolerance"])[0]))
+
+
+PEERS = {
+    peer.__name__: peer
+    for peer in (eigenvalue_grid, monte_carlo, winding_grid, codac_paver, h_infinity)
+}
+
+if __name__ == "__main__":
+    request = json.load(sys.stdin)
+    json.dump(PEERS[request["peer"]](request), sys.stdout)

@@ -23,6 +23,7 @@
 use dstab_lapack as _;
 
 mod check;
+mod clustering;
 mod error;
 mod evaluate;
 mod expr;
@@ -32,9 +33,14 @@ mod operators;
 mod outcome;
 mod point;
 mod solve;
+mod synthesis;
 mod unknown;
 
 pub use check::{Certificate, Rejection};
+pub use clustering::{
+    Clustering, ClusteringError, Entries, LyapunovMatrix, Plant, Proof, Realization,
+    polynomial_negative_on,
+};
 pub use dstab_arith::{Complex64, ComplexInterval, ComplexRational};
 pub use dstab_proof::{Budget, Stop};
 pub use error::LmiError;
@@ -43,3 +49,4 @@ pub use model::Lmi;
 pub use nalgebra::DMatrix;
 pub use outcome::{Failure, Outcome, Unproved};
 pub use point::Point;
+pub use synthesis::{Placement, PlacementError, place_poles};

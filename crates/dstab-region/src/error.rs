@@ -16,6 +16,9 @@ pub enum RegionError {
     /// A complement was asked of shapes that meet in a single point and have no area there.
     #[error("`!` is not supported on shapes that only touch in a point")]
     Touching,
+    /// The region cannot be written for matrix inequalities, for this reason.
+    #[error("this region has no Hermitian form: {0}")]
+    NoHermitianForm(&'static str),
 }
 
 pub(crate) fn require(holds: bool, requirement: &'static str) -> crate::Result<()> {

@@ -21,6 +21,7 @@ mod combine;
 mod draw;
 mod enclosure;
 mod error;
+mod hermitian;
 mod locate;
 mod number;
 mod primitive;
@@ -33,6 +34,7 @@ mod zeros;
 
 pub use arc::Arc;
 pub use error::RegionError;
+pub use hermitian::HermitianForm;
 pub use locate::Location;
 pub use number::{IntoComplex, IntoNumber};
 pub use primitive::Primitive;

@@ -1,8 +1,10 @@
 //! The modelling layer, through its public API.
 
 mod checking;
+mod clustering;
 mod mistakes;
 mod solving;
+mod tables;
 
 use dstab_lmi::{DMatrix, Expr, Lmi};
 

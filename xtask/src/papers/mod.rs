@@ -3,6 +3,7 @@
 mod hsiao;
 mod mohsenipour;
 mod pryashnikova;
+mod sari;
 mod tremba;
 
 use crate::report::Report;
@@ -15,4 +16,5 @@ pub(crate) struct Paper {
     pub(crate) reproduce: fn(&mut Report, bool) -> anyhow::Result<()>,
 }
 
-pub(crate) const PAPERS: &[Paper] = &[pryashnikova::PAPER, tremba::PAPER, mohsenipour::PAPER, hsiao::PAPER];
+pub(crate) const PAPERS: &[Paper] =
+    &[pryashnikova::PAPER, tremba::PAPER, mohsenipour::PAPER, hsiao::PAPER, sari::PAPER];

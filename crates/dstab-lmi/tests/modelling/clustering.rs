@@ -48,7 +48,7 @@ fn theorem_1_agrees_with_the_eigenvalues() {
         Region::sector_sides(0.2, 0.9).unwrap(),
         Region::ellipse(z(-1.0, 0.3), 2.0, 1.0).unwrap(),
         Region::halfplane(z(-1.0, 0.4), z(1.0, 2.0)).unwrap(),
-        !Region::disk(z(-1.0, 0.5), 1.0).unwrap() & Region::hurwitz(),
+        !Region::disk(z(-1.0, 0.2), 0.6).unwrap() & Region::hurwitz(),
         Region::strip(-3.0, -1.0).unwrap() | Region::strip(-0.5, 1.0).unwrap(),
         Region::disk(z(-1.0, 0.5), 1.3).unwrap() | Region::decay(1.5).unwrap(),
     ];

@@ -36,7 +36,8 @@ fn hurwitz(plant: &Plant) -> Clustering {
 }
 
 fn holds_poles(region: &Region, a: &DMatrix<f64>) -> bool {
-    a.complex_eigenvalues().iter().all(|&pole| region.locate(pole.into()) == Location::Inside)
+    let schur = a.clone().try_schur(f64::EPSILON, 10_000).unwrap();
+    schur.complex_eigenvalues().iter().all(|&pole| region.locate(pole.into()) == Location::Inside)
 }
 
 #[test]

@@ -74,8 +74,7 @@ fn main() -> Result<()> {
 }
 
 fn reproduce(chosen: Option<String>, full: bool) -> Result<()> {
-    let folder =
-        root().join("target/reproduce");
+    let folder = root().join("target/reproduce");
     fs::create_dir_all(&folder).with_context(|| format!("cannot create {}", folder.display()))?;
 
     let mut reports = Vec::new();

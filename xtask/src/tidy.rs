@@ -10,10 +10,13 @@ use serde_json::Value;
 
 /// Crates that stand alone, and what they must not pull in.
 const LIGHT: [&str; 4] = ["dstab-poly", "dstab-interval", "dstab-region", "dstab-fractional"];
-const HEAVY: [&str; 7] = ["clarabel", "faer", "nalgebra", "toml", "resvg", "dstab-plot", "dstab-problem"];
+const HEAVY: [&str; 7] =
+    ["clarabel", "faer", "nalgebra", "toml", "resvg", "dstab-plot", "dstab-problem"];
 
 fn files_in(folder: &Path, extension: &str, found: &mut Vec<PathBuf>) -> Result<()> {
-    for entry in fs::read_dir(folder).with_context(|| format!("cannot list {}", folder.display()))? {
+    for entry in
+        fs::read_dir(folder).with_context(|| format!("cannot list {}", folder.display()))?
+    {
         let path = entry?.path();
         if path.is_dir() {
             files_in(&path, extension, found)?;
@@ -36,22 +39,39 @@ fn floors(root: &Path) -> Result<BTreeMap<String, u32>> {
 }
 
 /// What is wrong with the direction of these dependencies.
-fn misdirected(uses: &BTreeMap<String, Vec<String>>, floors: &BTreeMap<String, u32>) -> Vec<String> {
+fn misdirected(
+    uses: &BTreeMap<String, Vec<String>>,
+    floors: &BTreeMap<String, u32>,
+) -> Vec<String> {
     let mut faults = Vec::new();
     for (name, dependencies) in uses {
         let Some(floor) = floors.get(name) else {
             faults.push(format!("{name} has no floor in docs/architecture.md"));
             continue;
         };
-        let upward = dependencies.iter().filter(|other| floors.get(*other).is_some_and(|own| own >= floor));
-        faults.extend(upward.map(|other| format!("{name} uses {other}, which is not on a lower floor")));
+        let upward =
+            dependencies.iter().filter(|other| floors.get(*other).is_some_and(|own| own >= floor));
+        faults.extend(
+            upward.map(|other| format!("{name} uses {other}, which is not on a lower floor")),
+        );
     }
     for name in LIGHT {
         let (mut reached, mut unseen) = (BTreeSet::new(), vec![name]);
         while let Some(next) = unseen.pop() {
-            unseen.extend(uses.get(next).into_iter().flatten().map(String::as_str).filter(|other| reached.insert(*other)));
+            unseen.extend(
+                uses.get(next)
+                    .into_iter()
+                    .flatten()
+                    .map(String::as_str)
+                    .filter(|other| reached.insert(*other)),
+            );
         }
-        faults.extend(HEAVY.iter().filter(|heavy| reached.contains(*heavy)).map(|heavy| format!("{name} pulls in {heavy}")));
+        faults.extend(
+            HEAVY
+                .iter()
+                .filter(|heavy| reached.contains(*heavy))
+                .map(|heavy| format!("{name} pulls in {heavy}")),
+        );
     }
     faults
 }
@@ -61,11 +81,17 @@ fn copies(root: &Path, crates: &[&str]) -> Result<Vec<(PathBuf, String)>> {
     let (mut copies, mut examples, mut bundle) = (Vec::new(), Vec::new(), String::new());
     for licence in ["LICENSE-APACHE", "LICENSE-MIT"] {
         let text = fs::read_to_string(root.join(licence))?;
-        copies.extend(crates.iter().map(|name| (root.join("crates").join(name).join(licence), text.clone())));
+        copies.extend(
+            crates.iter().map(|name| (root.join("crates").join(name).join(licence), text.clone())),
+        );
     }
     files_in(&root.join("examples"), "toml", &mut examples)?;
     for path in examples {
-        bundle += &format!("#: {}\n{}", path.file_stem().unwrap_or_default().display(), fs::read_to_string(&path)?);
+        bundle += &format!(
+            "#: {}\n{}",
+            path.file_stem().unwrap_or_default().display(),
+            fs::read_to_string(&path)?
+        );
     }
     copies.push((root.join("crates/dstab-cli/src/examples.txt"), bundle));
     Ok(copies)
@@ -76,14 +102,24 @@ pub(crate) fn tidy(fix: bool) -> Result<()> {
     let root = crate::root();
     let arguments = ["metadata", "--no-deps", "--offline", "--format-version", "1"];
     let metadata = Command::new(env!("CARGO")).args(arguments).current_dir(&root).output()?;
-    let metadata: Value = serde_json::from_slice(&metadata.stdout).context("cargo metadata failed")?;
+    let metadata: Value =
+        serde_json::from_slice(&metadata.stdout).context("cargo metadata failed")?;
     let packages = metadata["packages"].as_array().context("no packages")?;
     let (mut uses, mut faults) = (BTreeMap::new(), Vec::new());
     for package in packages.iter().filter(|package| package["publish"].is_null()) {
         let name = package["name"].as_str().context("no name")?;
-        let normal = package["dependencies"].as_array().into_iter().flatten().filter(|d| d["kind"].is_null());
-        uses.insert(name.to_owned(), normal.filter_map(|d| d["name"].as_str().map(String::from)).collect());
-        let missing = ["description", "license", "readme", "rust_version"].into_iter().filter(|key| package[key].is_null());
+        let normal = package["dependencies"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .filter(|d| d["kind"].is_null());
+        uses.insert(
+            name.to_owned(),
+            normal.filter_map(|d| d["name"].as_str().map(String::from)).collect(),
+        );
+        let missing = ["description", "license", "readme", "rust_version"]
+            .into_iter()
+            .filter(|key| package[key].is_null());
         faults.extend(missing.map(|key| format!("{name} has no {key}")));
     }
     faults.extend(misdirected(&uses, &floors(&root)?));
@@ -100,7 +136,10 @@ pub(crate) fn tidy(fix: bool) -> Result<()> {
         files_in(&root.join("crates").join(name).join("src"), "rs", &mut sources)?;
         for path in sources {
             let text = fs::read_to_string(&path)?;
-            faults.extend((!text.starts_with("//!")).then(|| format!("{} does not say what its job is", path.display())));
+            faults.extend(
+                (!text.starts_with("//!"))
+                    .then(|| format!("{} does not say what its job is", path.display())),
+            );
             let is_unsafe = text.contains("unsafe_code") && name != "dstab-lapack";
             faults.extend(is_unsafe.then(|| format!("{} allows unsafe code", path.display())));
         }
@@ -122,7 +161,16 @@ mod tests {
     fn upward_and_heavy_dependencies_are_found() {
         let uses = [("dstab-poly", vec!["dstab-map".into()]), ("dstab-map", vec!["faer".into()])];
         let floors = [("dstab-poly", 1), ("dstab-map", 2)];
-        let faults = misdirected(&uses.map(|(k, v)| (k.into(), v)).into(), &floors.map(|(k, v)| (k.into(), v)).into());
-        assert_eq!(faults, ["dstab-poly uses dstab-map, which is not on a lower floor", "dstab-poly pulls in faer"]);
+        let faults = misdirected(
+            &uses.map(|(k, v)| (k.into(), v)).into(),
+            &floors.map(|(k, v)| (k.into(), v)).into(),
+        );
+        assert_eq!(
+            faults,
+            [
+                "dstab-poly uses dstab-map, which is not on a lower floor",
+                "dstab-poly pulls in faer"
+            ]
+        );
     }
 }

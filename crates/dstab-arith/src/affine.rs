@@ -85,8 +85,19 @@ impl Affine {
         range: Interval,
     ) -> Self {
         let error = inflate(error + 2.0 * EPSILON * size, 2 * slopes.len() + 8);
-        if !range.is_known() || range.lo() == range.hi() || error >= 0.5 * range.width() {
+        if !range.is_known() || range.lo() == range.hi() {
             return Self::constant(range);
+        }
+        if error >= 0.5 * range.width() {
+            // A trace of the slopes is kept, to tell which variable to split.
+            let reach = slopes.iter().map(|slope| slope.abs()).sum::<f64>();
+            let mut plain = Self::constant(range);
+            if reach.is_normal() && (plain.error / reach).is_finite() {
+                plain.slopes =
+                    slopes.iter().map(|slope| slope * (plain.error / reach / 32.0)).collect();
+                plain.error = inflate(plain.error + plain.reach(), slopes.len() + 1);
+            }
+            return plain;
         }
         let mut result = Self { center, slopes, error, range, inputs: 0 };
         let spread = Interval::around(center, result.deviation());
@@ -129,7 +140,8 @@ impl Affine {
         let slope = slope.mid();
         let error = rest.radius() + slope.abs() * self.error;
         let slopes = self.slopes.iter().map(|s| slope * s).collect();
-        Self::finish(rest.mid(), slopes, error, slope.abs() * self.reach(), range).reading(self.inputs)
+        Self::finish(rest.mid(), slopes, error, slope.abs() * self.reach(), range)
+            .reading(self.inputs)
     }
 
     /// The square.
@@ -163,7 +175,8 @@ impl Add for &Affine {
         let center = self.center + other.center;
         let size = center.abs() + self.reach() + other.reach();
         let slopes = self.blend(1.0, other, 1.0);
-        Affine::finish(center, slopes, self.error + other.error, size, self.range + other.range).reading(self.inputs | other.inputs)
+        Affine::finish(center, slopes, self.error + other.error, size, self.range + other.range)
+            .reading(self.inputs | other.inputs)
     }
 }
 
@@ -183,7 +196,8 @@ impl Mul for &Affine {
             (reach + self.error) * (other_reach + other.error) + a * other.error + b * self.error;
         let size = a * b + a * other_reach + b * reach;
         let slopes = self.blend(other.center, other, self.center);
-        Affine::finish(self.center * other.center, slopes, error, size, self.range * other.range).reading(self.inputs | other.inputs)
+        Affine::finish(self.center * other.center, slopes, error, size, self.range * other.range)
+            .reading(self.inputs | other.inputs)
     }
 }
 
@@ -215,7 +229,13 @@ by_value!(Add add, Sub sub, Mul mul, Div div);
 
 impl Arithmetic for Affine {
     fn constant(range: Interval) -> Self {
-        Self { center: range.mid(), slopes: SmallVec::new(), error: range.radius(), range, inputs: 0 }
+        Self {
+            center: range.mid(),
+            slopes: SmallVec::new(),
+            error: range.radius(),
+            range,
+            inputs: 0,
+        }
     }
 
     fn powi(self, exponent: i32) -> Self {

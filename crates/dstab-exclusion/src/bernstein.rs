@@ -31,12 +31,16 @@ fn basis_change(degree: usize) -> Vec<f64> {
         let mut sums = vec![0.0; degree + 1];
         sums[0] = 1.0;
         for factor in 0..degree {
-            (1..=factor + 1).rev().for_each(|k| sums[k] += if factor < ones { sums[k - 1] } else { -sums[k - 1] });
+            (1..=factor + 1)
+                .rev()
+                .for_each(|k| sums[k] += if factor < ones { sums[k - 1] } else { -sums[k - 1] });
         }
         sums
     };
     let binomials = symmetric_sums(degree);
-    (0..=degree).flat_map(|i| symmetric_sums(i).into_iter().zip(&binomials).map(|(sum, n)| sum / n)).collect()
+    (0..=degree)
+        .flat_map(|i| symmetric_sums(i).into_iter().zip(&binomials).map(|(sum, n)| sum / n))
+        .collect()
 }
 
 impl Bernstein {
@@ -45,16 +49,33 @@ impl Bernstein {
         let degrees = form.degrees();
         let mut strides = vec![1usize];
         for degree in &degrees {
-            strides.push(strides.last()?.checked_mul(degree + 1).filter(|_| *degree <= HIGHEST_DEGREE)?);
+            strides.push(
+                strides.last()?.checked_mul(degree + 1).filter(|_| *degree <= HIGHEST_DEGREE)?,
+            );
         }
-        let size = strides.pop().filter(|&size| size <= LARGEST_TENSOR.min(LARGEST_FILL * form.monomials.len()))?;
-        let place = |m: &dstab_poly::Monomial| m.powers().map(|(v, e)| strides[v] * e).sum::<usize>() as u32;
-        let axes = degrees.iter().filter(|&&degree| degree > 0).map(|&degree| (degree + 1, basis_change(degree)));
-        Some(Self { places: form.monomials.iter().map(place).collect(), axes: axes.collect(), size })
+        let size = strides
+            .pop()
+            .filter(|&size| size <= LARGEST_TENSOR.min(LARGEST_FILL * form.monomials.len()))?;
+        let place = |m: &dstab_poly::Monomial| {
+            m.powers().map(|(v, e)| strides[v] * e).sum::<usize>() as u32
+        };
+        let axes = degrees
+            .iter()
+            .filter(|&&degree| degree > 0)
+            .map(|&degree| (degree + 1, basis_change(degree)));
+        Some(Self {
+            places: form.monomials.iter().map(place).collect(),
+            axes: axes.collect(),
+            size,
+        })
     }
 
     /// Whether the expansion is proved to have no zero.
-    pub(crate) fn excludes_zero(&self, expansion: &Expansion, [points, spare]: &mut [Vec<Complex64>; 2]) -> bool {
+    pub(crate) fn excludes_zero(
+        &self,
+        expansion: &Expansion,
+        [points, spare]: &mut [Vec<Complex64>; 2],
+    ) -> bool {
         points.clear();
         points.resize(self.size, Complex64::ZERO);
         let mut size = Complex64::ZERO;
@@ -66,12 +87,17 @@ impl Bernstein {
         for (count, matrix) in &self.axes {
             for block in points.chunks_exact_mut(count * stride) {
                 if let (2, (constant, linear)) = (count, block.split_at_mut(stride)) {
-                    constant.iter_mut().zip(linear).for_each(|(a, b)| (*a, *b) = (*a - *b, *a + *b));
+                    constant
+                        .iter_mut()
+                        .zip(linear)
+                        .for_each(|(a, b)| (*a, *b) = (*a - *b, *a + *b));
                     continue;
                 }
                 spare.clear();
                 spare.extend_from_slice(block);
-                for (row, weights) in block.chunks_exact_mut(stride).zip(matrix.chunks_exact(*count)) {
+                for (row, weights) in
+                    block.chunks_exact_mut(stride).zip(matrix.chunks_exact(*count))
+                {
                     row.copy_from_slice(&spare[..stride]);
                     for (source, &weight) in spare.chunks_exact(stride).zip(weights).skip(1) {
                         row.iter_mut().zip(source).for_each(|(sum, c)| *sum += c * weight);
@@ -92,13 +118,18 @@ impl Bernstein {
                 (false, false) => {}
             }
         }
-        let unit = |p: Complex64| Complex64::new(p.re / (size.re + 1e-300), p.im / (size.im + 1e-300));
+        let unit =
+            |p: Complex64| Complex64::new(p.re / (size.re + 1e-300), p.im / (size.im + 1e-300));
         let (left, right) = (unit(left) / unit(left).norm(), unit(right) / unit(right).norm());
         let direction = unit(left + right);
         let direction = direction / direction.l1_norm();
-        let roundings = (self.axes.iter().map(|axis| axis.0 + 2).sum::<usize>() + 4) as f64 * EPSILON;
+        let roundings =
+            (self.axes.iter().map(|axis| axis.0 + 2).sum::<usize>() + 4) as f64 * EPSILON;
         let error = Complex64::new(expansion.error[0], expansion.error[1]) + size * roundings;
-        let margin = inflate(direction.re.abs() * error.re + direction.im.abs() * error.im, self.places.len());
+        let margin = inflate(
+            direction.re.abs() * error.re + direction.im.abs() * error.im,
+            self.places.len(),
+        );
         points.iter().all(|&point| dot(direction, point) > margin)
     }
 }

@@ -46,7 +46,9 @@ pub fn check_nominal(family: &dyn Family, set: &ParameterSet, budget: &Budget) -
 /// A failing member, if pushing the nominal member's roots outward finds one.
 pub fn quick_witness(family: &dyn Family, set: &ParameterSet, budget: &Budget) -> Option<Witness> {
     match check_nominal(family, set, budget) {
-        Verdict::Stable => Hunter { family, set, budget }.search(set.approx_nominal(), ROOTS_PURSUED),
+        Verdict::Stable => {
+            Hunter { family, set, budget }.search(set.approx_nominal(), ROOTS_PURSUED)
+        }
         verdict => verdict.witness().cloned(),
     }
 }

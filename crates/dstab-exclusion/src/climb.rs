@@ -27,8 +27,14 @@ impl Track {
         let rate =
             |&velocity: &Complex64| Some(dot(normal, velocity)).filter(|rate| rate.is_finite());
         let gradient = motion.velocities.iter().map(|v| rate(v).unwrap_or(0.0)).collect();
-        let track =
-            Self { member, root: motion.root, velocities: motion.velocities, excess, gradient, inward: false };
+        let track = Self {
+            member,
+            root: motion.root,
+            velocities: motion.velocities,
+            excess,
+            gradient,
+            inward: false,
+        };
         excess.is_finite().then_some(track)
     }
 
@@ -59,8 +65,10 @@ impl Track {
     /// The same root at another member, as well as a linear prediction can tell.
     pub(crate) fn moved(&self, family: &dyn Family, member: Vec<f64>) -> Option<Self> {
         let step = self.step_to(&member);
-        let plausible = step.is_finite() && step.l1_norm() < 2.0 * (self.root.l1_norm() + self.excess.abs());
-        let moved = Self::start(family, member, if plausible { self.root + step } else { self.root })?;
+        let plausible =
+            step.is_finite() && step.l1_norm() < 2.0 * (self.root.l1_norm() + self.excess.abs());
+        let moved =
+            Self::start(family, member, if plausible { self.root + step } else { self.root })?;
         Some(if self.inward { moved.inward() } else { moved })
     }
 
@@ -76,16 +84,27 @@ impl Track {
             }
             let step = longest.min(1.2 * (wanted - self.excess) / rate);
             if step < 1.0 {
-                member.iter_mut().zip(&self.member).for_each(|(x, from)| *x = from + (*x - from) * step);
+                member
+                    .iter_mut()
+                    .zip(&self.member)
+                    .for_each(|(x, from)| *x = from + (*x - from) * step);
             }
             let predicted = self.step_to(&member);
-            let is_same = |t: &Self| (t.root - self.root - predicted).l1_norm() <= predicted.l1_norm();
-            match self.moved(family, member).filter(|trial| is_same(trial) && trial.excess > self.excess) {
+            let is_same =
+                |t: &Self| (t.root - self.root - predicted).l1_norm() <= predicted.l1_norm();
+            match self
+                .moved(family, member)
+                .filter(|trial| is_same(trial) && trial.excess > self.excess)
+            {
                 Some(trial) => (self, longest) = (trial, (2.0 * longest).min(1.0)),
                 None => longest = 0.35 * step,
             }
         }
-        if self.excess < wanted && longest > 0.1 { self.climb(family, shape, 1, 1e-6 * wanted) } else { self }
+        if self.excess < wanted && longest > 0.1 {
+            self.climb(family, shape, 1, 1e-6 * wanted)
+        } else {
+            self
+        }
     }
 
     pub(crate) fn inward(mut self) -> Self {

@@ -122,11 +122,18 @@ impl Coefficients {
 
 /// Renumbers a polynomial in a function's parameters and atoms for a [`Form`](crate::Form), where
 /// the atoms are the first dependent variables.
-pub fn in_form_variables<C: Ring>(parameter_count: usize, polynomial: &MultiPoly<C>) -> MultiPoly<C> {
-    if polynomial.terms().all(|(monomial, _)| monomial.powers().all(|power| power.0 < parameter_count)) {
+pub fn in_form_variables<C: Ring>(
+    parameter_count: usize,
+    polynomial: &MultiPoly<C>,
+) -> MultiPoly<C> {
+    if polynomial
+        .terms()
+        .all(|(monomial, _)| monomial.powers().all(|power| power.0 < parameter_count))
+    {
         return polynomial.clone();
     }
-    polynomial.renumbered(|variable| if variable < parameter_count { variable } else { variable + 2 })
+    polynomial
+        .renumbered(|variable| if variable < parameter_count { variable } else { variable + 2 })
 }
 
 /// The atoms of `function` as the dependent variables of a form.

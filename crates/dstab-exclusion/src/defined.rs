@@ -51,12 +51,20 @@ pub fn is_defined(formula: &Formula, set: &ParameterSet) -> bool {
 
 /// Whether the charts are proved to have no zero on the whole set, design axes included. `false`
 /// means that one comes within rounding of zero.
-pub fn never_vanishes(charts: Vec<Chart>, set: &ParameterSet, budget: &Budget) -> Result<bool, Reason> {
+pub fn never_vanishes(
+    charts: Vec<Chart>,
+    set: &ParameterSet,
+    budget: &Budget,
+) -> Result<bool, Reason> {
     let shape = Shape { design: 0, ..set.shape().clone() };
-    match exclude_zero(Atlas::new(charts, &shape), STEPS, budget, |suspect| suspect.stuck.then_some(())) {
+    match exclude_zero(Atlas::new(charts, &shape), STEPS, budget, |suspect| {
+        suspect.stuck.then_some(())
+    }) {
         Outcome::Clear => Ok(true),
         Outcome::Stopped(stop) => Err(stop.into()),
-        Outcome::Unfinished => Err(Reason::Inconclusive("a divisor or a leading coefficient could not be kept from zero".into())),
+        Outcome::Unfinished => Err(Reason::Inconclusive(
+            "a divisor or a leading coefficient could not be kept from zero".into(),
+        )),
         Outcome::Found(()) | Outcome::Stuck(_) => Ok(false),
     }
 }
@@ -76,8 +84,7 @@ pub fn guards(
     }
     let (mut charts, count) = (Vec::new(), function.parameter_count());
     for denominator in function.denominators() {
-        let value =
-            in_form_variables(count, &denominator.value().map(ComplexInterval::enclosing));
+        let value = in_form_variables(count, &denominator.value().map(ComplexInterval::enclosing));
         let chart =
             Chart::new(Arc::new(Form::new(&value, count, atoms_of(function))?), Interval::ZERO);
         let inputs = |v: usize| {
@@ -92,7 +99,9 @@ pub fn guards(
             Ok(true) => {}
             Ok(false) => {
                 let text = denominator.text();
-                return Err(Reason::Undefined(format!("the denominator `{text}` can vanish within the parameter ranges")));
+                return Err(Reason::Undefined(format!(
+                    "the denominator `{text}` can vanish within the parameter ranges"
+                )));
             }
             Err(reason) => return Err(reason),
         }

@@ -88,7 +88,12 @@ pub(crate) fn propose(
         center: base[0],
         generators,
         curvature: [0, 1].map(|i| blur[i] - enclosure.error[i]),
-        balls: layout.balls.iter().map(ball).filter(|ball: &(_, Points)| ball.1.iter().any(|g| *g != Complex64::ZERO)).collect(),
+        balls: layout
+            .balls
+            .iter()
+            .map(ball)
+            .filter(|ball: &(_, Points)| ball.1.iter().any(|g| *g != Complex64::ZERO))
+            .collect(),
         target: target
             .map_or_else(Points::new, |target| target.vertices.iter().map(image).collect()),
         anchor: target.map_or(Complex64::ZERO, |target| image(&target.anchor)),
@@ -104,10 +109,12 @@ pub(crate) fn propose(
     let aspect = (extent(|c| c.re) / extent(|c| c.im)).clamp(1e-140, 1e140);
     let toward = |point: Complex64| Complex64::new(point.re / aspect, point.im * aspect);
     let across = |edge: Complex64| Complex64::new(edge.im, -edge.re);
-    let is_cut = target.is_some_and(|target| target.vertices.as_flattened().iter().any(|x| x.fract() != 0.0));
+    let is_cut = target
+        .is_some_and(|target| target.vertices.as_flattened().iter().any(|x| x.fract() != 0.0));
     let edges = sketch.target.iter().zip(sketch.target.iter().cycle().skip(1)).map(|(a, b)| a - b);
     let candidates = [hint, toward(sketch.center + sketch.anchor)].into_iter();
-    let candidates = candidates.chain(all().copied().chain(edges.take(if is_cut { 8 } else { 0 })).map(across));
+    let candidates =
+        candidates.chain(all().copied().chain(edges.take(if is_cut { 8 } else { 0 })).map(across));
 
     let (mut best, mut best_score) = (Complex64::ONE, f64::NEG_INFINITY);
     let consider = |direction: Complex64, best: &mut Complex64, best_score: &mut f64| {

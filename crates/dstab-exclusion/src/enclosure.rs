@@ -101,9 +101,22 @@ impl Layout {
             }
             roles.push(role);
         }
-        let nonlinear = columns.iter().filter(|&&v| v >= shape.design && v < shape.outer.len() && appears[v]).count();
-        let bernstein = (nonlinear >= 3 && balls.is_empty()).then(|| Bernstein::new(form)).flatten();
-        Self { owners, range_owners: range_owners.len(), balls, columns, bernstein, roles, rest, factors }
+        let nonlinear = columns
+            .iter()
+            .filter(|&&v| v >= shape.design && v < shape.outer.len() && appears[v])
+            .count();
+        let bernstein =
+            (nonlinear >= 3 && balls.is_empty()).then(|| Bernstein::new(form)).flatten();
+        Self {
+            owners,
+            range_owners: range_owners.len(),
+            balls,
+            columns,
+            bernstein,
+            roles,
+            rest,
+            factors,
+        }
     }
 }
 
@@ -249,8 +262,9 @@ impl Enclosure {
         }
         for (k, model) in self.expansion.dependents.iter().enumerate() {
             let slope = |column: usize| model.slopes().get(column).map_or(0.0, |slope| slope.abs());
-            let pull = |column: usize| slope(column) + widths[column] * model.error();
-            let inputs = || layout.columns.iter().copied().filter(|&column| model.depends_on(column));
+            let pull = |column: usize| slope(column) + widths[column] * model.error() / 32.0;
+            let inputs =
+                || layout.columns.iter().copied().filter(|&column| model.depends_on(column));
             let most = inputs().map(pull).fold(1e-300, f64::max);
             let share = blame[widths.len() + k];
             inputs().for_each(|column| blame[column] += share * (pull(column) / most));

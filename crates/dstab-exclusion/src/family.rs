@@ -55,23 +55,23 @@ pub enum Judgement {
 }
 
 impl Judgement {
-/// The verdict on a member with these roots, if their places decide it.
-pub fn of_roots(roots: &[LocatedRoot], region: &Region) -> Option<Self> {
-    let excess = |root: &&LocatedRoot| (region.approx_distance(root.center()).0, root.center().im);
-    let order = |a: &&LocatedRoot, b: &&LocatedRoot| {
-        let (a, b) = (excess(a), excess(b));
-        if (a.0 - b.0).abs() <= 1e-9 * (a.0.abs() + a.1.abs()) {
-            a.1.total_cmp(&b.1)
-        } else {
-            a.0.total_cmp(&b.0)
+    /// The verdict on a member with these roots, if their places decide it.
+    pub fn of_roots(roots: &[LocatedRoot], region: &Region) -> Option<Self> {
+        let excess =
+            |root: &&LocatedRoot| (region.approx_distance(root.center()).0, root.center().im);
+        let order = |a: &&LocatedRoot, b: &&LocatedRoot| {
+            let (a, b) = (excess(a), excess(b));
+            if (a.0 - b.0).abs() <= 1e-9 * (a.0.abs() + a.1.abs()) {
+                a.1.total_cmp(&b.1)
+            } else {
+                a.0.total_cmp(&b.0)
+            }
+        };
+        match roots.iter().filter(|root| root.fails()).max_by(order) {
+            Some(root) => Some(Self::Unstable(Some(root.center()))),
+            None => roots.iter().all(|root| root.place() == Place::Inside).then_some(Self::Stable),
         }
-    };
-    match roots.iter().filter(|root| root.fails()).max_by(order) {
-        Some(root) => Some(Self::Unstable(Some(root.center()))),
-        None => roots.iter().all(|root| root.place() == Place::Inside).then_some(Self::Stable),
     }
-}
-
 }
 
 /// Functions of a complex variable that depend continuously on real parameters, and the region in

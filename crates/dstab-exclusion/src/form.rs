@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use dstab_arith::round::{EPSILON, UNDERFLOW, inflate};
-use dstab_arith::{Affine, Arithmetic, Complex64, ComplexInterval, ComplexRational, Interval, Rational};
+use dstab_arith::{
+    Affine, Arithmetic, Complex64, ComplexInterval, ComplexRational, Interval, Rational,
+};
 use dstab_poly::{Monomial, MultiPoly};
 use dstab_proof::{Budget, Reason};
 
@@ -122,7 +124,8 @@ impl Form {
         let chains: Vec<_> = runs.into_iter().map(chain).collect();
 
         // In each variable, a coefficient meets at most 5 roundings a degree.
-        let rounding = chains.iter().map(|c| 5 * c.degree + 2).sum::<usize>() as f64 * (0.5 * EPSILON);
+        let rounding =
+            chains.iter().map(|c| 5 * c.degree + 2).sum::<usize>() as f64 * (0.5 * EPSILON);
         let sizes = polynomial.terms().map(|(_, c)| c.re.magnitude().max(c.im.magnitude()));
         let (least, most) =
             sizes.fold((f64::MAX, 0.0f64), |(a, b), size| (a.min(size), b.max(size)));
@@ -138,12 +141,25 @@ impl Form {
             doubts[index] = [c.re, c.im].map(|part| part.radius() + rounding * part.magnitude());
         }
         let free = parameter_count + 2;
-        Ok(Self { free, monomials, parents, coefficients, doubts, chains, dependents, origin: Vec::new(), exact: None })
+        Ok(Self {
+            free,
+            monomials,
+            parents,
+            coefficients,
+            doubts,
+            chains,
+            dependents,
+            origin: Vec::new(),
+            exact: None,
+        })
     }
 
     /// Tells where to get the exact coefficients, should rounding hide an answer.
     #[must_use]
-    pub fn with_exact(mut self, exact: impl Fn() -> Option<MultiPoly<ComplexRational>> + Send + Sync + 'static) -> Self {
+    pub fn with_exact(
+        mut self,
+        exact: impl Fn() -> Option<MultiPoly<ComplexRational>> + Send + Sync + 'static,
+    ) -> Self {
         self.exact = Some(Arc::new(exact));
         self
     }
@@ -151,17 +167,27 @@ impl Form {
     /// The same function expanded exactly about the middle of a box, so that nothing cancels there.
     pub(crate) fn recentred(&self, bounds: &[Interval], budget: &Budget) -> Option<Self> {
         let mut expansion = Expansion::default();
-        (self.monomials.len() <= MOST_EXACT_TERMS && self.expand(bounds, &mut expansion)).then_some(())?;
-        let centers = bounds.iter().map(|side| side.mid()).chain(expansion.dependents.iter().map(Affine::center));
+        (self.monomials.len() <= MOST_EXACT_TERMS && self.expand(bounds, &mut expansion))
+            .then_some(())?;
+        let centers = bounds
+            .iter()
+            .map(|side| side.mid())
+            .chain(expansion.dependents.iter().map(Affine::center));
         // Short numbers keep the exact arithmetic quick.
-        let origin: Vec<_> = centers.map(|center| f64::from_bits(center.to_bits() >> 22 << 22)).collect();
+        let origin: Vec<_> =
+            centers.map(|center| f64::from_bits(center.to_bits() >> 22 << 22)).collect();
         let mut polynomial = self.exact.as_ref()?()?;
         for variable in polynomial.variables() {
             budget.check().ok()?;
-            let shift = MultiPoly::constant(Rational::try_from(*origin.get(variable)?).ok()?.into());
+            let shift =
+                MultiPoly::constant(Rational::try_from(*origin.get(variable)?).ok()?.into());
             polynomial = polynomial.substitute(variable, &(MultiPoly::variable(variable) + shift));
         }
-        let form = Self::new(&polynomial.map(ComplexInterval::enclosing), self.free - 2, self.dependents.clone());
+        let form = Self::new(
+            &polynomial.map(ComplexInterval::enclosing),
+            self.free - 2,
+            self.dependents.clone(),
+        );
         Some(Self { origin, exact: self.exact.clone(), ..form.ok()? })
     }
 

@@ -18,7 +18,8 @@ const BLIND_STEPS: usize = 2_000_000;
 /// Brackets the largest factor by which `set` can grow about its nominal point while every member
 /// stays stable, to a relative gap of `tolerance`.
 pub fn margin(family: &dyn Family, set: &ParameterSet, tolerance: f64, budget: &Budget) -> Bracket {
-    let decide = |scaled: &ParameterSet, _, steps| check_from_nominal(family, scaled, steps, budget);
+    let decide =
+        |scaled: &ParameterSet, _, steps| check_from_nominal(family, scaled, steps, budget);
     let improve = |witness: &Witness, lower, upper| {
         polish(family, set, witness, [lower, upper], tolerance, budget)
     };
@@ -34,7 +35,14 @@ pub fn margin_by(
     nominal: Verdict,
     decide: impl Fn(&ParameterSet, f64) -> Verdict,
 ) -> Bracket {
-    bracket(set, tolerance, budget, nominal, |scaled, factor, _| Some(decide(scaled, factor)), |_, _, _| None)
+    bracket(
+        set,
+        tolerance,
+        budget,
+        nominal,
+        |scaled, factor, _| Some(decide(scaled, factor)),
+        |_, _, _| None,
+    )
 }
 
 /// A short decimal within `slack` of `value`, relatively, so that witnesses are readable.
@@ -67,8 +75,14 @@ fn bracket(
         }
         Verdict::Stable => {}
         Verdict::Unstable(witness) => {
-            let upper = if witness.parameters() == set.nominal() { 0.0 } else { set.gauge(witness.parameters()) };
-            let doubt = || Reason::Inconclusive("the nominal member is within rounding of the boundary".into());
+            let upper = if witness.parameters() == set.nominal() {
+                0.0
+            } else {
+                set.gauge(witness.parameters())
+            };
+            let doubt = || {
+                Reason::Inconclusive("the nominal member is within rounding of the boundary".into())
+            };
             return Bracket::new(0.0, Some((upper, witness)), (upper > 0.0).then(doubt));
         }
         Verdict::Undecided(reason) => return Bracket::new(0.0, None, Some(reason)),
@@ -158,15 +172,24 @@ fn bracket(
         factor = ceiling * (1.0 - gap);
     };
     // Beyond a factor that could not be decided, a member may plainly fail.
-    let is_closed = |failure: &Option<(f64, Witness)>| failure.as_ref().is_some_and(|f| f.0 - lower <= tolerance * lower);
+    let is_closed = |failure: &Option<(f64, Witness)>| {
+        failure.as_ref().is_some_and(|f| f.0 - lower <= tolerance * lower)
+    };
     for growth in [0.8 * tolerance, 0.01, 0.1, 1.0] {
         let factor = lower * (1.0 + growth);
-        if lower == 0.0 || lower >= LARGEST_FACTOR || budget.check().is_err() || is_closed(&failure) || failure.as_ref().is_some_and(|f| f.0 <= factor) {
+        if lower == 0.0
+            || lower >= LARGEST_FACTOR
+            || budget.check().is_err()
+            || is_closed(&failure)
+            || failure.as_ref().is_some_and(|f| f.0 <= factor)
+        {
             break;
         }
         let exact = short_decimal(factor, 0.02 * tolerance);
         let (scaled, factor) = (set.scaled(&exact), Interval::enclosing(&exact).hi());
-        if let Some(Verdict::Unstable(witness)) = scaled.ok().and_then(|scaled| decide(&scaled, factor, BOLD_STEPS)) {
+        if let Some(Verdict::Unstable(witness)) =
+            scaled.ok().and_then(|scaled| decide(&scaled, factor, BOLD_STEPS))
+        {
             failure = Some((size_of_witness(set, &witness, factor), witness));
         }
     }
@@ -225,7 +248,7 @@ fn polish(
     let exact = short_decimal(high * (1.0 + 0.05 * tolerance), 0.01 * tolerance);
     let scaled = set.scaled(&exact).ok()?;
     let (mut track, from) = outside;
-    
+
     // What was at the end of a range is to be exactly there.
     let mut ends = track.member.clone();
     shape.stretch(&mut ends, nearest_f64(&exact) / from * (1.0 + 1e-11));

@@ -36,7 +36,8 @@ impl<'a> Atlas<'a> {
     /// The same charts, with that of `piece` expanded exactly about it; `None` if it cannot be.
     pub(crate) fn sharpened(&self, piece: &Piece, budget: &Budget) -> Option<Self> {
         let mut charts = self.charts.clone();
-        charts[piece.chart].form = charts[piece.chart].form.recentred(&piece.bounds, budget)?.into();
+        charts[piece.chart].form =
+            charts[piece.chart].form.recentred(&piece.bounds, budget)?.into();
         Some(Self::new(charts, self.shape))
     }
 
@@ -44,7 +45,8 @@ impl<'a> Atlas<'a> {
     pub(crate) fn pieces(&self, parameters: &[Interval]) -> Vec<Piece> {
         let piece = |(chart, Chart { range, .. }): (usize, &Chart)| Piece {
             chart,
-            bounds: parameters.iter().copied().chain([*range, Interval::ZERO]).collect(), hint: Complex64::ZERO,
+            bounds: parameters.iter().copied().chain([*range, Interval::ZERO]).collect(),
+            hint: Complex64::ZERO,
         };
         self.charts.iter().enumerate().map(piece).collect()
     }
@@ -133,7 +135,10 @@ impl<'a> Examiner<'a> {
             return Some(Clearance::EVERYWHERE);
         }
         // A flat value set is only told from zero along itself, which the proposal may miss.
-        if target.is_none() && !clearance.is_everywhere() && -clearance.offset <= 16.0 * self.rounding() {
+        if target.is_none()
+            && !clearance.is_everywhere()
+            && -clearance.offset <= 16.0 * self.rounding()
+        {
             for turn in [Complex64::I, -Complex64::I] {
                 if self.clear_along(proposed * turn, piece, false).is_everywhere() {
                     return Some(Clearance::EVERYWHERE);
@@ -151,9 +156,16 @@ impl<'a> Examiner<'a> {
             let normal = Complex64::new(tangent.im, -tangent.re) / tangent.l1_norm();
             let anchor = target.map_or([0.0; 3], |target| target.anchor);
             let height = |clearance: Clearance| clearance.approx_at(&anchor);
-            let others = [normal, -normal].map(|other| (other, height(self.clear_along(other, piece, target.is_some()))));
-            let better = others.into_iter().find(|other| other.1 > 0.0 && (target.is_none() || height(clearance) <= 0.0 || dot(other.0, proposed) > 0.0));
-            clearance = self.clear_along(better.map_or(proposed, |other| other.0), piece, target.is_some());
+            let others = [normal, -normal]
+                .map(|other| (other, height(self.clear_along(other, piece, target.is_some()))));
+            let better = others.into_iter().find(|other| {
+                other.1 > 0.0
+                    && (target.is_none()
+                        || height(clearance) <= 0.0
+                        || dot(other.0, proposed) > 0.0)
+            });
+            clearance =
+                self.clear_along(better.map_or(proposed, |other| other.0), piece, target.is_some());
         }
         (clearance.offset.is_finite() && clearance.reach().is_finite()).then_some(clearance)
     }
@@ -166,10 +178,15 @@ impl<'a> Examiner<'a> {
         let design = if in_cell { shape.design } else { 0 };
         let mut clearance = Clearance { offset: self.bound.offset, slopes: [0.0; 3] };
         clearance.slopes[..design].copy_from_slice(&self.bound.slopes[..design]);
-        clearance.offset -= self.bound.slopes[design..].iter().map(|slope| slope.abs()).sum::<f64>();
+        clearance.offset -=
+            self.bound.slopes[design..].iter().map(|slope| slope.abs()).sum::<f64>();
         for ball in split_balls(shape, layout) {
             let slope = |i| layout.columns.binary_search(&i).map_or(0.0, |c| self.bound.slopes[c]);
-            let gain = corner_gain(ball, &piece.bounds, &ball.members.clone().map(slope).collect::<Slopes>());
+            let gain = corner_gain(
+                ball,
+                &piece.bounds,
+                &ball.members.clone().map(slope).collect::<Slopes>(),
+            );
             clearance.offset = add_down(clearance.offset, gain);
         }
         clearance
@@ -191,7 +208,8 @@ impl<'a> Examiner<'a> {
             rows[1..].iter().map(|row| row.center.abs() + row.spread()).sum::<f64>()
                 + rows[0].spread()
         };
-        let widths: Slopes = (0..piece.bounds.len()).map(|v| self.atlas.relative_width(piece, v)).collect();
+        let widths: Slopes =
+            (0..piece.bounds.len()).map(|v| self.atlas.relative_width(piece, v)).collect();
         let along =
             self.enclosure.blame(layout, shape, &widths, (self.direction, &self.bound.rows));
         // The axis that the direction says least about.
@@ -207,17 +225,24 @@ impl<'a> Examiner<'a> {
         let scale = extent(&self.crosswise.rows) + 1e3 * self.crosswise.rounding;
         across.iter_mut().for_each(|part| *part /= scale);
         // A box that straddles a ball's surface holds points that are no members.
-        for ball in split_balls(shape, layout).filter(|ball| ball.gauge(|i| piece.bounds[i]).hi() > 1.0) {
+        for ball in
+            split_balls(shape, layout).filter(|ball| ball.gauge(|i| piece.bounds[i]).hi() > 1.0)
+        {
             ball.members.clone().for_each(|i| across[i] += 0.2 * widths[i]);
         }
         Blame { along, across, extent: extent(&self.bound.rows) + self.bound.rounding }
+    }
+
+    /// How far below zero the last bound's plane goes, rounded up.
+    fn slack(&self) -> f64 {
+        self.bound.slopes.iter().fold(-self.bound.offset, |sum, slope| add_up(sum, slope.abs()))
     }
 
     /// Cuts off the ends of the ranges where the last bound is positive. Returns the part of each
     /// range that is left.
     pub(crate) fn contract(&self, piece: &mut Piece) -> Slopes {
         let (layout, bound) = (&self.atlas.layouts[piece.chart], &self.bound);
-        let slack = bound.slopes.iter().fold(-bound.offset, |sum, slope| add_up(sum, slope.abs()));
+        let slack = self.slack();
         let owned = layout.owners[..layout.range_owners].iter().zip(&bound.rows[1..]).map(
             |(&owner, row)| {
                 let least = row.center.abs() * (1.0 - 1e-12) - row.spread() * (1.0 + 1e-12);
@@ -288,7 +313,11 @@ impl<'a> Examiner<'a> {
         piece.hint = self.direction;
         let mut weights: Slopes = smallvec![0.0; piece.bounds.len()];
         if let Some(blame) = blame {
-            let weight = |v: usize| blame.along[v] / blame.extent + 0.125 * blame.across[v];
+            // Where curvature along the direction explains the failure, the other one is beside the point.
+            let is_explained =
+                variables.clone().map(|&v| blame.along[v]).sum::<f64>() > self.slack();
+            let crosswise = if is_explained { 0.0 } else { 0.125 };
+            let weight = |v: usize| blame.along[v] / blame.extent + crosswise * blame.across[v];
             let before: f64 = variables.clone().map(|&v| weight(v)).sum();
             let kept = self.contract(&mut piece);
             variables.clone().for_each(|&v| weights[v] = weight(v) * kept[v]);

@@ -59,7 +59,8 @@ fn work(
         }
         let center =
             piece.bounds[..atlas.shape.outer.len()].iter().map(|side| side.mid()).collect();
-        let mut here = Suspect { members: Vec::new(), point: None, stuck: false, piece: piece.clone() };
+        let mut here =
+            Suspect { members: Vec::new(), point: None, stuck: false, piece: piece.clone() };
         let blame = clearance.map(|clearance| {
             let blame = examiner.blame(&piece);
             let (gap, across) = (blame.along.iter().sum::<f64>(), blame.across.iter().sum::<f64>());
@@ -130,7 +131,8 @@ pub(crate) fn exclude_zero<T>(
             }
             if !sharpened.contains(&suspect.piece.chart) {
                 sharpenings += 1;
-                let sharper = (sharpenings <= MOST_SHARPENINGS).then(|| atlas.sharpened(&suspect.piece, budget));
+                let sharper = (sharpenings <= MOST_SHARPENINGS)
+                    .then(|| atlas.sharpened(&suspect.piece, budget));
                 let Some(sharper) = sharper.flatten() else {
                     stuck.push(suspect.point);
                     continue;

@@ -162,11 +162,16 @@ impl ParameterSet {
 
     /// An exact lower bound, term by term, on a polynomial in the parameters and then the `atoms`.
     /// It is the least value on a box when no variable appears twice.
-    pub fn least_value(&self, polynomial: &MultiPoly<Rational>, atoms: &[Formula]) -> Option<Rational> {
+    pub fn least_value(
+        &self,
+        polynomial: &MultiPoly<Rational>,
+        atoms: &[Formula],
+    ) -> Option<Rational> {
         let range = |variable: usize| match self.ranges.get(variable) {
             Some(range) => Some([range.lo.lo().clone(), range.hi.hi().clone()]),
             None => {
-                let range = Number::enclosed(atoms.get(variable - self.len())?.eval(self.bounds()))?;
+                let range =
+                    Number::enclosed(atoms.get(variable - self.len())?.eval(self.bounds()))?;
                 Some([range.lo().clone(), range.hi().clone()])
             }
         };
@@ -177,7 +182,8 @@ impl ParameterSet {
                 let [lo, hi] = range(variable)?;
                 let nearest_zero = Rational::ZERO.max(lo.clone()).min(hi.clone());
                 let factors = [lo, hi, nearest_zero].map(|x| x.power(exponent));
-                let products = || ends.iter().flat_map(|end| factors.iter().map(move |factor| end * factor));
+                let products =
+                    || ends.iter().flat_map(|end| factors.iter().map(move |factor| end * factor));
                 ends = [products().min()?, products().max()?];
             }
             least += &ends[0];
@@ -268,12 +274,18 @@ impl ParameterSet {
 
     /// Whether a box within [`Self::bounds`] may hold a point of the set.
     pub fn may_meet(&self, bounds: &[Interval]) -> bool {
-        bounds.len() != self.len() || self.shape.balls.iter().all(|ball| ball.gauge(|i| bounds[i]).lo() <= 1.0)
+        bounds.len() != self.len()
+            || self.shape.balls.iter().all(|ball| ball.gauge(|i| bounds[i]).lo() <= 1.0)
     }
 
     /// `point`, brought into the set as well as floats can.
     pub fn approx_member_near(&self, point: &[f64]) -> Vec<f64> {
-        let mut member: Vec<_> = point.iter().chain(self.shape.nominal.iter().skip(point.len())).copied().take(self.len()).collect();
+        let mut member: Vec<_> = point
+            .iter()
+            .chain(self.shape.nominal.iter().skip(point.len()))
+            .copied()
+            .take(self.len())
+            .collect();
         self.shape.project(&mut member, 1.0);
         member
     }

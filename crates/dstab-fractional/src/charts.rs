@@ -7,7 +7,9 @@
 
 use std::sync::Arc;
 
-use dstab_arith::{Affine, Arithmetic, Complex, Complex64, ComplexInterval, Interval, Number, Rational};
+use dstab_arith::{
+    Affine, Arithmetic, Complex, Complex64, ComplexInterval, Interval, Number, Rational,
+};
 use dstab_exclusion::{Chart, Dependents, Form, ParameterSet, in_form_variables};
 use dstab_expr::{Formula, QuasiPolynomial, Term};
 use dstab_poly::{MultiPoly, Ring};
@@ -58,7 +60,10 @@ fn runs(range: Interval, keeps: impl Fn(Interval) -> Option<bool>) -> Vec<Interv
     let (mut unseen, mut kept) = (vec![range], Vec::<Interval>::new());
     let mut steps = 0..4000;
     while let Some(part) = unseen.pop() {
-        match (keeps(part), part.bisect().filter(|_| part.width() > 1e-12 && steps.next().is_some())) {
+        match (
+            keeps(part),
+            part.bisect().filter(|_| part.width() > 1e-12 && steps.next().is_some()),
+        ) {
             (Some(false), _) => {}
             (None, Some((low, high))) => unseen.extend([high, low]),
             _ => match kept.last_mut() {
@@ -82,19 +87,31 @@ impl Builder<'_> {
     }
 
     fn is_real(&self) -> bool {
-        self.function.terms().iter().flat_map(|term| term.coefficient().terms()).all(|(_, c)| c.im.is_zero())
+        self.function
+            .terms()
+            .iter()
+            .flat_map(|term| term.coefficient().terms())
+            .all(|(_, c)| c.im.is_zero())
     }
 
     fn coefficient(&self, term: &Term) -> Polynomial {
-        in_form_variables(self.function.parameter_count(), &term.coefficient().map(ComplexInterval::enclosing))
+        in_form_variables(
+            self.function.parameter_count(),
+            &term.coefficient().map(ComplexInterval::enclosing),
+        )
     }
 
     /// The form of the function at the places that `locate` gives for the free variables, and for
     /// whether polar coordinates are wanted.
-    fn form(&self, powers: &Powers<'_>, locate: impl Fn(&[Affine], bool) -> Place + Send + Sync + 'static) -> Result<Form, Reason> {
+    fn form(
+        &self,
+        powers: &Powers<'_>,
+        locate: impl Fn(&[Affine], bool) -> Place + Send + Sync + 'static,
+    ) -> Result<Form, Reason> {
         let (count, atoms) = (self.function.parameter_count(), self.function.atoms().to_vec());
         let (mut sum, mut factors) = (Polynomial::zero(), Vec::new());
-        let mut inputs: Vec<_> = atoms.iter().flat_map(Formula::parameters).chain([count, count + 1]).collect();
+        let mut inputs: Vec<_> =
+            atoms.iter().flat_map(Formula::parameters).chain([count, count + 1]).collect();
         for term in self.function.terms() {
             let (mut value, delay) = (self.coefficient(term), term.delay() - self.least_delay);
             let order = match (powers, natural(term.order())) {
@@ -105,27 +122,40 @@ impl Builder<'_> {
                 (Powers::Of(_), _) => term.order().clone(),
                 (Powers::Below(top), _) => term.order() - top,
             };
-            inputs.extend(order.variables().into_iter().chain(delay.variables()).filter(|&v| v < count));
+            inputs.extend(
+                order.variables().into_iter().chain(delay.variables()).filter(|&v| v < count),
+            );
             let factor = (Exponent::new(&order), Exponent::new(&delay));
             if factor != (None, None) {
-                let index = factors.iter().position(|known| *known == factor).unwrap_or(factors.len());
+                let index =
+                    factors.iter().position(|known| *known == factor).unwrap_or(factors.len());
                 factors.extend((index == factors.len()).then_some(factor));
                 let first = count + 2 + atoms.len() + 2 * index;
                 let j = ComplexInterval::new(Interval::ZERO, Interval::ONE);
-                value = value.times(&(MultiPoly::variable(first) + MultiPoly::variable(first + 1).scaled(&j)));
+                value = value.times(
+                    &(MultiPoly::variable(first) + MultiPoly::variable(first + 1).scaled(&j)),
+                );
             }
             sum += &value;
         }
         inputs.sort_unstable();
         inputs.dedup();
-        let (reach, is_polar) = (self.region.outside_reach(), factors.iter().any(|factor| factor.0.is_some()));
+        let (reach, is_polar) =
+            (self.region.outside_reach(), factors.iter().any(|factor| factor.0.is_some()));
         let enclose = move |free: &[Affine], out: &mut Vec<Affine>| {
             out.extend(atoms.iter().map(|atom| atom.eval(free)));
             let place = locate(&free[count..], is_polar);
             for (order, delay) in &factors {
-                let variable = |index: usize| if index < count { free[index].clone() } else { out[index - count].clone() };
-                let [order, delay] = [order, delay].map(|exponent| exponent.as_ref().map(|e| e.eval(variable)));
-                out.extend(place.value_of(&Factor { order: order.as_ref(), delay: delay.as_ref(), reach }));
+                let variable = |index: usize| {
+                    if index < count { free[index].clone() } else { out[index - count].clone() }
+                };
+                let [order, delay] =
+                    [order, delay].map(|exponent| exponent.as_ref().map(|e| e.eval(variable)));
+                out.extend(place.value_of(&Factor {
+                    order: order.as_ref(),
+                    delay: delay.as_ref(),
+                    reach,
+                }));
             }
         };
         Form::new(&sum, count, Some(Dependents::new(inputs, enclose)))
@@ -133,7 +163,8 @@ impl Builder<'_> {
 
     /// The function at `s = x + j y`, off the cut.
     pub(crate) fn plane(&self) -> Result<Form, Reason> {
-        let (count, j) = (self.function.parameter_count(), ComplexInterval::new(Interval::ZERO, Interval::ONE));
+        let (count, j) =
+            (self.function.parameter_count(), ComplexInterval::new(Interval::ZERO, Interval::ONE));
         let s = MultiPoly::variable(count) + MultiPoly::variable(count + 1).scaled(&j);
         self.form(&Powers::Of(s), |free, is_polar| {
             let point = [free[0].clone(), free[1].clone()];
@@ -145,18 +176,25 @@ impl Builder<'_> {
 
     /// An arc that is bounded, on each side of the real axis that it visits.
     fn bounded(&self, arc: &dstab_region::Arc, charts: &mut Vec<Chart>) -> Result<(), Reason> {
-        let parts = [arc.numerator(), arc.denominator()].map(|part| part.iter().map(enclosure).collect::<Vec<_>>());
+        let parts = [arc.numerator(), arc.denominator()]
+            .map(|part| part.iter().map(enclosure).collect::<Vec<_>>());
         let nothing = MultiPoly::zero();
         let powers = match &parts {
             [numerator, denominator] if denominator[..] == [ComplexInterval::one()] => {
                 let t = MultiPoly::variable(self.function.parameter_count());
-                Powers::Of(numerator.iter().rev().fold(Polynomial::zero(), |sum, c| sum.times(&t) + MultiPoly::constant(*c)))
+                Powers::Of(
+                    numerator
+                        .iter()
+                        .rev()
+                        .fold(Polynomial::zero(), |sum, c| sum.times(&t) + MultiPoly::constant(*c)),
+                )
             }
             _ => Powers::Below(&nothing),
         };
         let on_side = |side: Side| {
             let keeps = |t: Interval| {
-                let y = if side == Side::Upper { arc.enclose_at(t).im } else { -arc.enclose_at(t).im };
+                let y =
+                    if side == Side::Upper { arc.enclose_at(t).im } else { -arc.enclose_at(t).im };
                 if y.lo() >= 0.0 { Some(true) } else { (y.hi() <= 0.0).then_some(false) }
             };
             runs(arc.range(), keeps).into_iter().map(move |range| (side, range))
@@ -165,8 +203,14 @@ impl Builder<'_> {
             let (parts, curve) = (parts.clone(), arc.clone());
             let form = self.form(&powers, move |free, is_polar| {
                 let at = |ascending: &Vec<ComplexInterval>| {
-                    let step = |sum: Pair, c: Pair| [0, 1].map(|i| &times(&sum[i], &free[0]) + &c[i]);
-                    ascending.iter().rev().map(|&c| pair(c)).reduce(step).unwrap_or_else(|| pair(Zero::zero()))
+                    let step =
+                        |sum: Pair, c: Pair| [0, 1].map(|i| &times(&sum[i], &free[0]) + &c[i]);
+                    ascending
+                        .iter()
+                        .rev()
+                        .map(|&c| pair(c))
+                        .reduce(step)
+                        .unwrap_or_else(|| pair(Zero::zero()))
                 };
                 let mut point = at(&parts[0]);
                 if parts[1][..] != [ComplexInterval::one()] {
@@ -185,18 +229,28 @@ impl Builder<'_> {
 
     /// The points `start + step·r` with `ln r = 1/t - 1`; or, with no leading order `top`, the
     /// points `step·r` with `ln r = 1 - 1/t`.
-    fn ray(&self, [start, step]: [ComplexInterval; 2], side: Side, top: Option<&MultiPoly<Rational>>, range: Interval) -> Result<Chart, Reason> {
+    fn ray(
+        &self,
+        [start, step]: [ComplexInterval; 2],
+        side: Side,
+        top: Option<&MultiPoly<Rational>>,
+        range: Interval,
+    ) -> Result<Chart, Reason> {
         let (nothing, sign) = (MultiPoly::zero(), if top.is_some() { 1.0 } else { -1.0 });
         let direction = polar(&pair(step), side);
         let (Modulus::Log(size), angle) = direction else {
-            return Err(Reason::Inconclusive("the region's boundary does not fit floating point".into()));
+            return Err(Reason::Inconclusive(
+                "the region's boundary does not fit floating point".into(),
+            ));
         };
         let form = self.form(&Powers::Below(top.unwrap_or(&nothing)), move |free, _| {
             let (t, depth) = (&free[0], depth(&free[0]));
             // Whichever of r and 1/r is at most 1.
             let small = || match &depth {
                 Ok(depth) => (-depth).exp(),
-                Err(least) => Affine::somewhere_in(Interval::point(-least).exp().hull(Interval::ZERO), &[t]),
+                Err(least) => {
+                    Affine::somewhere_in(Interval::point(-least).exp().hull(Interval::ZERO), &[t])
+                }
             };
             let r = match &depth {
                 _ if sign < 0.0 => small(),
@@ -207,7 +261,8 @@ impl Builder<'_> {
                 true => (size.clone(), angle.clone()),
                 false => {
                     let inverse = small();
-                    let shifted = [(step.re, start.re), (step.im, start.im)].map(|(d, p)| constant(d) + times(&constant(p), &inverse));
+                    let shifted = [(step.re, start.re), (step.im, start.im)]
+                        .map(|(d, p)| constant(d) + times(&constant(p), &inverse));
                     match polar(&shifted, side) {
                         (Modulus::Log(size), angle) => (size, angle),
                         _ => [(); 2].map(|()| Affine::somewhere_in(Interval::UNKNOWN, &[t])).into(),
@@ -225,23 +280,46 @@ impl Builder<'_> {
             });
             Place { x, y, polar: Some((modulus, angle)) }
         })?;
-        let point = move |t: f64| -> Complex64 { start.mid() + step.mid() * (sign * (1.0 / t - 1.0)).exp() };
+        let point = move |t: f64| -> Complex64 {
+            start.mid() + step.mid() * (sign * (1.0 / t - 1.0)).exp()
+        };
         Ok(Chart::new(Arc::new(form), range).with_points(point))
     }
 
     /// One arc of the region's boundary.
-    fn arc(&self, arc: &dstab_region::Arc, lead: &Term, charts: &mut Vec<Chart>) -> Result<(), Reason> {
-        let [numerator, denominator] = [arc.numerator(), arc.denominator()].map(|p| p.iter().map(enclosure).collect::<Vec<_>>());
+    fn arc(
+        &self,
+        arc: &dstab_region::Arc,
+        lead: &Term,
+        charts: &mut Vec<Chart>,
+    ) -> Result<(), Reason> {
+        let [numerator, denominator] = [arc.numerator(), arc.denominator()]
+            .map(|p| p.iter().map(enclosure).collect::<Vec<_>>());
         let (ray, top) = match (&numerator[..], &denominator[..]) {
-            ([_, rest @ ..], [zero, slope]) if zero.is_zero() => {
-                ([rest.first().map_or_else(Zero::zero, |p| *p / *slope), ComplexInterval::one() / *slope], Some(lead.order()))
+            ([_, rest @ ..], [zero, slope]) if zero.is_zero() => (
+                [
+                    rest.first().map_or_else(Zero::zero, |p| *p / *slope),
+                    ComplexInterval::one() / *slope,
+                ],
+                Some(lead.order()),
+            ),
+            (&[start, step], &[one]) if start.is_zero() && one.is_one() && self.has_cut() => {
+                ([start, step], None)
             }
-            (&[start, step], &[one]) if start.is_zero() && one.is_one() && self.has_cut() => ([start, step], None),
             _ => return self.bounded(arc, charts),
         };
         // The arc's own parameter is the smaller of r and 1/r.
-        let convert = |t: f64| if t > 0.0 { Interval::ONE / (Interval::ONE - Interval::point(t).ln()) } else { Interval::ZERO };
-        let range = Interval::new(convert(arc.range().lo()).lo().max(0.0), convert(arc.range().hi()).hi().min(1.0));
+        let convert = |t: f64| {
+            if t > 0.0 {
+                Interval::ONE / (Interval::ONE - Interval::point(t).ln())
+            } else {
+                Interval::ZERO
+            }
+        };
+        let range = Interval::new(
+            convert(arc.range().lo()).lo().max(0.0),
+            convert(arc.range().hi()).hi().min(1.0),
+        );
         // A ray starts on the real axis or runs beside it, so it keeps to one side.
         let heights = [ray[0].im + ray[1].im, ray[1].im];
         let side = match heights.map(|height| (height.lo() >= 0.0, height.hi() <= 0.0)) {
@@ -262,7 +340,8 @@ impl Builder<'_> {
         }
         for (top, sign) in [(None, -1.0), (Some(lead.order()), 1.0)] {
             // The moduli are only worked out from this t on; the rest is kept unless it is far left.
-            let (start, modulus) = (1.0 / 400.0, |t: Interval| ((Interval::ONE / t - 1.0) * sign).exp() * self.scale);
+            let (start, modulus) =
+                (1.0 / 400.0, |t: Interval| ((Interval::ONE / t - 1.0) * sign).exp() * self.scale);
             let keeps = |moduli: Interval| match self.region.locate((-moduli).into()) {
                 Location::Unknown => None,
                 location => Some(location == Location::Outside),
@@ -271,12 +350,22 @@ impl Builder<'_> {
             let end = modulus(start.into());
             let is_inside = match top {
                 None => keeps(end.hull(Interval::ZERO)) == Some(false),
-                Some(_) => self.region.holds_far_left() && keeps(end.hull(Interval::point(1e305))) == Some(false),
+                Some(_) => {
+                    self.region.holds_far_left()
+                        && keeps(end.hull(Interval::point(1e305))) == Some(false)
+                }
             };
             ranges.extend((!is_inside).then_some(Interval::new(0.0, start)));
             for range in ranges {
-                for side in [Side::Upper, Side::Lower].into_iter().take(if self.is_real() { 1 } else { 2 }) {
-                    charts.push(self.ray([Zero::zero(), Interval::point(-self.scale).into()], side, top, range)?);
+                for side in
+                    [Side::Upper, Side::Lower].into_iter().take(if self.is_real() { 1 } else { 2 })
+                {
+                    charts.push(self.ray(
+                        [Zero::zero(), Interval::point(-self.scale).into()],
+                        side,
+                        top,
+                        range,
+                    )?);
                 }
             }
         }
@@ -285,32 +374,59 @@ impl Builder<'_> {
 
     /// A function of the parameters and `t` alone.
     fn plain(&self, polynomial: &Polynomial, range: Interval) -> Result<Chart, Reason> {
-        let form = Form::new(polynomial, self.function.parameter_count(), dstab_exclusion::atoms_of(self.function));
+        let form = Form::new(
+            polynomial,
+            self.function.parameter_count(),
+            dstab_exclusion::atoms_of(self.function),
+        );
         Ok(Chart::new(Arc::new(form?), range))
     }
 
     /// Keeps the leading part from vanishing far out: `|lead| > Σ |rival| exp(-delay·reach)`.
-    pub(crate) fn dominance(&self, structure: &Structure<'_>, set: &ParameterSet) -> Result<Vec<Chart>, Reason> {
-        let (lead, t) = (self.coefficient(structure.lead), Polynomial::variable(self.function.parameter_count()));
+    pub(crate) fn dominance(
+        &self,
+        structure: &Structure<'_>,
+        set: &ParameterSet,
+    ) -> Result<Vec<Chart>, Reason> {
+        let (lead, t) = (
+            self.coefficient(structure.lead),
+            Polynomial::variable(self.function.parameter_count()),
+        );
         let mut rivals = Vec::new();
         for rival in &structure.rivals {
             let reach = self.region.outside_reach().unwrap_or(f64::NEG_INFINITY);
             let delay = rival.delay() - self.least_delay;
-            let longest = set.least_value(&-delay.clone(), self.function.atoms()).map(|least| -least);
-            let extreme = if reach > 0.0 { set.least_value(&delay, self.function.atoms()) } else { longest };
-            let gain = (extreme.map_or(Interval::UNKNOWN, |delay| Interval::enclosing(&delay)) * -reach).exp();
+            let longest =
+                set.least_value(&-delay.clone(), self.function.atoms()).map(|least| -least);
+            let extreme =
+                if reach > 0.0 { set.least_value(&delay, self.function.atoms()) } else { longest };
+            let gain = (extreme.map_or(Interval::UNKNOWN, |delay| Interval::enclosing(&delay))
+                * -reach)
+                .exp();
             let gain = if reach == 0.0 { Interval::ONE } else { Interval::point(gain.hi()) };
             rivals.push(self.coefficient(rival).scaled(&gain.into()));
         }
-        let Some((first, others)) = rivals.split_first() else { return Ok(vec![self.plain(&lead, Interval::ZERO)?]) };
+        let Some((first, others)) = rivals.split_first() else {
+            return Ok(vec![self.plain(&lead, Interval::ZERO)?]);
+        };
         if self.is_real() && rivals.len() <= MOST_RIVALS {
-            let signed = |signs: usize| (others.iter().enumerate()).fold(first.clone(), |sum, (k, r)| if signs >> k & 1 == 0 { &sum + r } else { &sum - r });
-            return (0..1 << others.len()).map(|signs| self.plain(&(&lead + &signed(signs).times(&t)), Interval::new(-1.0, 1.0))).collect();
+            let signed = |signs: usize| {
+                (others.iter().enumerate()).fold(first.clone(), |sum, (k, r)| {
+                    if signs >> k & 1 == 0 { &sum + r } else { &sum - r }
+                })
+            };
+            return (0..1 << others.len())
+                .map(|signs| {
+                    self.plain(&(&lead + &signed(signs).times(&t)), Interval::new(-1.0, 1.0))
+                })
+                .collect();
         }
         // By Cauchy and Schwarz, |lead|² > m Σ |rival|² is enough.
-        let square = |p: &Polynomial| p.times(&p.map(|c| c.conj())).map(|c| ComplexInterval::from(c.re));
+        let square =
+            |p: &Polynomial| p.times(&p.map(|c| c.conj())).map(|c| ComplexInterval::from(c.re));
         let sum = rivals.iter().fold(Polynomial::zero(), |sum, rival| sum + square(rival));
-        let excess = square(&lead) - sum.times(&t).scaled(&Interval::point(rivals.len() as f64).into());
+        let excess =
+            square(&lead) - sum.times(&t).scaled(&Interval::point(rivals.len() as f64).into());
         Ok(vec![self.plain(&excess, Interval::new(0.0, 1.0))?])
     }
 
@@ -333,13 +449,21 @@ impl Builder<'_> {
             self.cut(structure.lead, &mut charts)?;
         }
         for gap in &structure.gaps {
-            charts.push(self.plain(&in_form_variables(self.function.parameter_count(), &enclosed(gap)), Interval::ZERO)?);
+            charts.push(self.plain(
+                &in_form_variables(self.function.parameter_count(), &enclosed(gap)),
+                Interval::ZERO,
+            )?);
         }
         let origin = ComplexInterval::zero();
-        let touches_origin = |arc: &dstab_region::Arc| !arc.reaches_infinity() && !arc.enclose_at(arc.range().lo().into()).excludes_zero();
-        if self.region.locate(origin) != Location::Inside && (self.has_cut() || arcs.iter().any(touches_origin)) {
+        let touches_origin = |arc: &dstab_region::Arc| {
+            !arc.reaches_infinity() && !arc.enclose_at(arc.range().lo().into()).excludes_zero()
+        };
+        if self.region.locate(origin) != Location::Inside
+            && (self.has_cut() || arcs.iter().any(touches_origin))
+        {
             let constants = self.function.terms().iter().filter(|term| term.order().is_zero());
-            let value = constants.fold(Polynomial::zero(), |sum, term| sum + self.coefficient(term));
+            let value =
+                constants.fold(Polynomial::zero(), |sum, term| sum + self.coefficient(term));
             charts.push(self.plain(&value, Interval::ZERO)?.with_points(|_| Complex64::ZERO));
         }
         Ok(charts)

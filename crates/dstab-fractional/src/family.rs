@@ -3,7 +3,9 @@
 use std::sync::OnceLock;
 
 use dstab_arith::{Complex64, ComplexInterval, Interval, Rational};
-use dstab_exclusion::{Chart, Coefficients, Family, Form, Judgement, ParameterSet, RootMotion, guards, never_vanishes};
+use dstab_exclusion::{
+    Chart, Coefficients, Family, Form, Judgement, ParameterSet, RootMotion, guards, never_vanishes,
+};
 use dstab_expr::QuasiPolynomial;
 use dstab_poly::MultiPoly;
 use dstab_proof::{Budget, Reason};
@@ -36,17 +38,29 @@ impl FractionalFamily {
     /// decided.
     pub fn new(function: QuasiPolynomial, region: Region, typical: &ParameterSet) -> Self {
         let parts = function.terms().iter().flat_map(|term| {
-            [term.coefficient().map(ComplexInterval::enclosing), enclosed(term.order()), enclosed(term.delay())]
+            [
+                term.coefficient().map(ComplexInterval::enclosing),
+                enclosed(term.order()),
+                enclosed(term.delay()),
+            ]
         });
         let numeric = Coefficients::new(&function, &parts.collect::<Vec<_>>());
         // Where the terms of the lowest and the highest order balance.
         let values = numeric.enclose(typical.bounds());
         let sizes = values.chunks(3).map(|term| (term[1].re.mid(), term[0].abs().hi().log2()));
-        let by_order = |a: &(f64, f64), b: &(f64, f64)| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal);
-        let balance = sizes.clone().min_by(by_order).zip(sizes.max_by(by_order)).map(|(low, high)| (low.1 - high.1) / (high.0 - low.0).max(1.0));
-        let scale = balance.filter(|log| log.is_finite()).map_or(1.0, |log| log.round().clamp(-200.0, 200.0).exp2());
+        let by_order =
+            |a: &(f64, f64), b: &(f64, f64)| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal);
+        let balance = sizes
+            .clone()
+            .min_by(by_order)
+            .zip(sizes.max_by(by_order))
+            .map(|(low, high)| (low.1 - high.1) / (high.0 - low.0).max(1.0));
+        let scale = balance
+            .filter(|log| log.is_finite())
+            .map_or(1.0, |log| log.round().clamp(-200.0, 200.0).exp2());
         let terms = function.terms();
-        let label = |term: &dstab_expr::Term| terms.iter().position(|first| first.order() == term.order());
+        let label =
+            |term: &dstab_expr::Term| terms.iter().position(|first| first.order() == term.order());
         let order_labels = terms.iter().filter_map(label).collect();
         Self { function, region, numeric, order_labels, scale, plane: OnceLock::new() }
     }
@@ -56,7 +70,8 @@ impl FractionalFamily {
     }
 
     fn member(&self, values: &[ComplexInterval]) -> Member {
-        let terms = values.chunks(3).map(|t| Term { coefficient: t[0], order: t[1].re, delay: t[2].re });
+        let terms =
+            values.chunks(3).map(|t| Term { coefficient: t[0], order: t[1].re, delay: t[2].re });
         Member::labelled(self.order_labels.iter().copied().zip(terms))
     }
 
@@ -79,14 +94,17 @@ impl Family for FractionalFamily {
         let origin_matters = self.region.locate(ComplexInterval::zero()) != Location::Inside;
         let structure = Structure::new(&self.function, set, origin_matters)?;
         let builder = self.builder(structure.lead.delay());
-        let is_delayed = self.function.terms().iter().any(|term| term.delay() != structure.lead.delay());
+        let is_delayed =
+            self.function.terms().iter().any(|term| term.delay() != structure.lead.delay());
         if is_delayed && self.region.outside_reach().is_none() {
             let reason = "with a dead time, infinitely many roots lie outside a region that does not hold a left half-plane";
             return Err(Reason::Inconclusive(reason.into()));
         }
         if !self.region.holds_infinity() {
             let dominance = builder.dominance(&structure, set)?;
-            if set.design_count() > 0 || (structure.rivals.is_empty() && !never_vanishes(dominance.clone(), set, budget)?) {
+            if set.design_count() > 0
+                || (structure.rivals.is_empty() && !never_vanishes(dominance.clone(), set, budget)?)
+            {
                 charts.extend(dominance);
             } else if !never_vanishes(dominance, set, budget)? {
                 let reason = "the system is neutral, and its undelayed leading term does not outweigh the delayed ones of the same order";
@@ -99,7 +117,9 @@ impl Family for FractionalFamily {
 
     fn judge(&self, member: &[Rational], budget: &Budget) -> Judgement {
         match self.function.with_last_pinned(member) {
-            Ok(pinned) if pinned.parameter_count() == 0 => member::judge(&pinned, &self.region, budget),
+            Ok(pinned) if pinned.parameter_count() == 0 => {
+                member::judge(&pinned, &self.region, budget)
+            }
             Ok(_) => Judgement::Unknown(Reason::Undefined("a parameter has no value".into())),
             Err(error) => Judgement::Unknown(Reason::Undefined(error.message().to_owned())),
         }

@@ -30,5 +30,8 @@ mod structure;
 
 pub use annulus::{Annulus, HypothesisError, RayBounds, ray_bounds, root_annulus};
 pub use family::FractionalFamily;
+pub use member::{
+    PrincipalRoots, commensurate_roots, half_plane_counts, leaves_out_infinitely_many,
+    principal_roots,
+};
 pub use polygon::{ValuePolygon, value_polygon};
-pub use member::{PrincipalRoots, commensurate_roots, half_plane_counts, leaves_out_infinitely_many, principal_roots};

@@ -54,7 +54,8 @@ pub(crate) fn polar([x, y]: &Pair, side: Side) -> (Modulus, Affine) {
     let (re, im) = (Interval::point(x.center()), Interval::point(y.center()));
     // Divided by its centre the number is near 1, where the arctangent gives its argument.
     let center = ComplexInterval::new(re, im);
-    let [along, across] = product(&[x.clone(), y.clone()], &pair(ComplexInterval::from(Interval::ONE) / center));
+    let [along, across] =
+        product(&[x.clone(), y.clone()], &pair(ComplexInterval::from(Interval::ONE) / center));
     let may_meet_cut = bounds.re.lo() <= 0.0 && bounds.im.contains(0.0);
     if !along.range().is_positive() || (side == Side::Principal && may_meet_cut) {
         let angles = match side {
@@ -91,10 +92,17 @@ impl Place {
         let (mut exponent, mut phase) = (None, constant(0.0));
         // Set once only an upper bound on the exponent is known.
         let mut is_bound = false;
-        let mut add = |part: Affine| exponent = Some(exponent.take().map_or_else(|| part.clone(), |sum: Affine| &sum + &part));
+        let mut add = |part: Affine| {
+            exponent =
+                Some(exponent.take().map_or_else(|| part.clone(), |sum: Affine| &sum + &part))
+        };
         if let Some(order) = factor.order {
-            let Some((modulus, angle)) = &self.polar else { return [(); 2].map(|()| constant(Interval::UNKNOWN)) };
-            let limited = |lo: f64, hi: f64| order.range().intersection(Interval::new(lo, hi)).unwrap_or(Interval::ZERO);
+            let Some((modulus, angle)) = &self.polar else {
+                return [(); 2].map(|()| constant(Interval::UNKNOWN));
+            };
+            let limited = |lo: f64, hi: f64| {
+                order.range().intersection(Interval::new(lo, hi)).unwrap_or(Interval::ZERO)
+            };
             is_bound = !matches!(modulus, Modulus::Log(_));
             add(match *modulus {
                 Modulus::Log(ref log) => order * log,
@@ -114,17 +122,28 @@ impl Place {
             phase = phase - times(delay, &self.y);
         }
         let exponent = exponent.unwrap_or_else(|| constant(0.0));
-        let inputs = [&self.x, &self.y, factor.order.unwrap_or(&phase), factor.delay.unwrap_or(&phase)];
+        // Splitting a delay's range is no use while the piece of boundary spans a turn of its own.
+        let delay =
+            factor.delay.filter(|delay| delay.range().magnitude() * self.y.range().width() < 1.0);
+        let inputs = [&self.x, &self.y, factor.order.unwrap_or(&self.x), delay.unwrap_or(&self.x)];
         let amplitude = match is_bound {
-            true => Affine::somewhere_in(Interval::point(exponent.range().hi()).exp().hull(Interval::ZERO), &inputs),
+            true => Affine::somewhere_in(
+                Interval::point(exponent.range().hi()).exp().hull(Interval::ZERO),
+                &inputs,
+            ),
             false => exponent.exp(),
         };
         // A phase that is unknown, short of the cut, is one that has grown without bound.
-        let is_defined = factor.order.is_none() || self.polar.as_ref().is_some_and(|polar| polar.1.range().is_known());
+        let is_defined = factor.order.is_none()
+            || self.polar.as_ref().is_some_and(|polar| polar.1.range().is_known());
         let parts = match phase.range().width() < 6.0 || !is_defined {
             true => [phase.clone().cos(), phase.clone().sin()],
             false => [(); 2].map(|()| Affine::somewhere_in(Interval::new(-1.0, 1.0), &inputs)),
         };
-        if amplitude.range() == Interval::ONE { parts } else { parts.map(|part| &amplitude * &part) }
+        if amplitude.range() == Interval::ONE {
+            parts
+        } else {
+            parts.map(|part| &amplitude * &part)
+        }
     }
 }

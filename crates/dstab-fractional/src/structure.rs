@@ -14,7 +14,9 @@ pub(crate) struct Exponent(Vec<(Interval, Vec<(usize, usize)>)>);
 impl Exponent {
     /// `None` for zero.
     pub(crate) fn new(polynomial: &MultiPoly<Rational>) -> Option<Self> {
-        let terms = polynomial.terms().map(|(monomial, c)| (Interval::enclosing(c), monomial.powers().collect()));
+        let terms = polynomial
+            .terms()
+            .map(|(monomial, c)| (Interval::enclosing(c), monomial.powers().collect()));
         (!polynomial.is_zero()).then(|| Self(terms.collect()))
     }
 
@@ -24,7 +26,11 @@ impl Exponent {
             let factors = factors.chain((*c != Interval::ONE).then(|| T::constant(*c)));
             factors.reduce(|product, factor| product * factor).unwrap_or_else(|| T::constant(*c))
         };
-        self.0.iter().map(term).reduce(|sum, term| sum + term).unwrap_or_else(|| T::constant(Interval::ZERO))
+        self.0
+            .iter()
+            .map(term)
+            .reduce(|sum, term| sum + term)
+            .unwrap_or_else(|| T::constant(Interval::ZERO))
     }
 }
 
@@ -39,11 +45,16 @@ enum Sign {
 
 fn sign(function: &QuasiPolynomial, polynomial: &MultiPoly<Rational>, set: &ParameterSet) -> Sign {
     let least = set.least_value(polynomial, function.atoms());
-    let models: Vec<_> = set.bounds().iter().enumerate().map(|(i, &side)| Affine::variable(i, side)).collect();
-    let variable = |i: usize| models.get(i).cloned().unwrap_or_else(|| function.atoms()[i - models.len()].eval(&models));
+    let models: Vec<_> =
+        set.bounds().iter().enumerate().map(|(i, &side)| Affine::variable(i, side)).collect();
+    let variable = |i: usize| {
+        models.get(i).cloned().unwrap_or_else(|| function.atoms()[i - models.len()].eval(&models))
+    };
     match least {
         Some(least) if least > Rational::ZERO => Sign::Positive,
-        _ if Exponent::new(polynomial).is_some_and(|e| e.eval(variable).range().is_positive()) => Sign::Positive,
+        _ if Exponent::new(polynomial).is_some_and(|e| e.eval(variable).range().is_positive()) => {
+            Sign::Positive
+        }
         Some(least) if least.is_zero() => Sign::NotNegative,
         _ => Sign::Unknown,
     }
@@ -65,15 +76,26 @@ pub(crate) struct Structure<'a> {
 
 impl<'a> Structure<'a> {
     /// `origin_matters` unless the origin is inside the region.
-    pub(crate) fn new(function: &'a QuasiPolynomial, set: &ParameterSet, origin_matters: bool) -> Result<Self, Reason> {
+    pub(crate) fn new(
+        function: &'a QuasiPolynomial,
+        set: &ParameterSet,
+        origin_matters: bool,
+    ) -> Result<Self, Reason> {
         let refuse = |reason: &str| Reason::Inconclusive(reason.to_owned());
-        let (terms, sign) = (function.terms(), |polynomial: &MultiPoly<Rational>| sign(function, polynomial, set));
-        let is_highest = |top: &&Term| terms.iter().all(|term| sign(&(top.order() - term.order())) > Sign::Unknown);
+        let (terms, sign) =
+            (function.terms(), |polynomial: &MultiPoly<Rational>| sign(function, polynomial, set));
+        let is_highest = |top: &&Term| {
+            terms.iter().all(|term| sign(&(top.order() - term.order())) > Sign::Unknown)
+        };
         let highest: Vec<_> = terms.iter().filter(is_highest).collect();
         if highest.is_empty() {
-            return Err(refuse("no one term has the highest order for all the parameter values; split the range where the orders cross"));
+            return Err(refuse(
+                "no one term has the highest order for all the parameter values; split the range where the orders cross",
+            ));
         }
-        let is_earliest = |top: &&&Term| terms.iter().all(|term| sign(&(term.delay() - top.delay())) > Sign::Unknown);
+        let is_earliest = |top: &&&Term| {
+            terms.iter().all(|term| sign(&(term.delay() - top.delay())) > Sign::Unknown)
+        };
         let lead = *highest.iter().find(is_earliest).ok_or_else(|| {
             refuse("the term of highest order must have the least delay, and here a delay can be negative or lower than that")
         })?;
@@ -90,9 +112,12 @@ impl<'a> Structure<'a> {
                 gaps.push(gap);
             }
         }
-        let is_uncertain = |gap: &MultiPoly<Rational>| gap.variables().iter().any(|&v| v >= set.design_count());
+        let is_uncertain =
+            |gap: &MultiPoly<Rational>| gap.variables().iter().any(|&v| v >= set.design_count());
         if gaps.iter().any(is_uncertain) {
-            return Err(refuse("an uncertain order reaches zero or the highest order; narrow its range a little"));
+            return Err(refuse(
+                "an uncertain order reaches zero or the highest order; narrow its range a little",
+            ));
         }
         Ok(Self { lead, rivals: terms.iter().filter(is_rival).collect(), gaps })
     }

@@ -117,7 +117,9 @@ impl Inequalities {
             }
         }
         let shift = [0, 1, 2].map(|axis| center[axis] * per_unit[axis] - anchor[axis] as f64);
-        let on_cell = |source: &DensePoly| source.on(shift, [0, 1, 2].map(|axis| radii[axis] * per_unit[axis]), self.kernels);
+        let on_cell = |source: &DensePoly| {
+            source.on(shift, [0, 1, 2].map(|axis| radii[axis] * per_unit[axis]), self.kernels)
+        };
         if level == 0 {
             return Some(on_cell(&self.sources[index]));
         }
@@ -131,7 +133,8 @@ impl Inequalities {
         let source = match known {
             Some(source) => source,
             None => {
-                let source = Arc::new(DensePoly::new(&self.polynomials[index], anchor, scale).ok()?);
+                let source =
+                    Arc::new(DensePoly::new(&self.polynomials[index], anchor, scale).ok()?);
                 let mut anchors = anchors();
                 if anchors.len() > 1024 {
                     anchors.clear();

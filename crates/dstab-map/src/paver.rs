@@ -96,7 +96,11 @@ impl<C: Classifier> Paver<'_, C> {
         let axes = (0..cell.dimension()).filter(|&axis| cell.halves(axis).is_some());
         let longest = axes.clone().rev().max_by(|&a, &b| width(a).total_cmp(&width(b)))?;
         // Columns approximate a plane to first order only, so boxes must shrink every way.
-        let aspect = if cell.dimension() == 3 { 2.5 } else { findings.largest_aspect.unwrap_or(LARGEST_ASPECT) };
+        let aspect = if cell.dimension() == 3 {
+            2.5
+        } else {
+            findings.largest_aspect.unwrap_or(LARGEST_ASPECT)
+        };
         let blamed =
             axes.filter(|&axis| weights[axis] > 0.0 && width(axis) * aspect > width(longest));
         Some(blamed.max_by(|&a, &b| weights[a].total_cmp(&weights[b])).unwrap_or(longest))

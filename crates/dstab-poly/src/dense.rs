@@ -30,16 +30,29 @@ fn scaled_float(value: &Integer, exponent: i64) -> f64 {
 impl DensePoly {
     /// A positive multiple of `polynomial` at `x[i] = (center[i] + y[i]) · 2^scale[i]`. The shift
     /// is exact, so the result is accurate near that point however much cancels.
-    pub fn new(polynomial: &MultiPoly<Integer>, center: [i64; 3], scale: [i32; 3]) -> Result<Self, ExpansionError> {
+    pub fn new(
+        polynomial: &MultiPoly<Integer>,
+        center: [i64; 3],
+        scale: [i32; 3],
+    ) -> Result<Self, ExpansionError> {
         let shape = [0, 1, 2].map(|axis| polynomial.degree_in(axis) + 1);
         let size = shape.iter().try_fold(1usize, |size, &count| size.checked_mul(count));
         let in_three_variables = polynomial.terms().all(|(m, _)| m.powers().all(|p| p.0 < 3));
-        let size = size.filter(|&size| size <= LARGEST_TENSOR && in_three_variables).ok_or(ExpansionError::TooLarge)?;
+        let size = size
+            .filter(|&size| size <= LARGEST_TENSOR && in_three_variables)
+            .ok_or(ExpansionError::TooLarge)?;
         let strides = [shape[1] * shape[2], shape[2], 1];
         // Each term's place, and the power of two that goes with it.
         let terms = polynomial.terms().map(|(monomial, c)| {
             let place: usize = monomial.powers().map(|(axis, power)| strides[axis] * power).sum();
-            (place, c, monomial.powers().map(|(axis, power)| i64::from(scale[axis]) * power as i64).sum::<i64>())
+            (
+                place,
+                c,
+                monomial
+                    .powers()
+                    .map(|(axis, power)| i64::from(scale[axis]) * power as i64)
+                    .sum::<i64>(),
+            )
         });
         let mut shifted = Vec::new();
         let terms: Vec<_> = if center == [0; 3] {
@@ -47,11 +60,14 @@ impl DensePoly {
         } else {
             let least = terms.clone().map(|term| term.2).min().unwrap_or(0);
             shifted.resize(size, Integer::ZERO);
-            terms.for_each(|(place, c, exponent)| shifted[place] = c << (exponent - least) as usize);
+            terms
+                .for_each(|(place, c, exponent)| shifted[place] = c << (exponent - least) as usize);
             for axis in (0..3).filter(|&axis| center[axis] != 0) {
                 let (count, stride) = (shape[axis], strides[axis]);
                 for block in shifted.chunks_exact_mut(count * stride) {
-                    for place in (0..count - 1).flat_map(|first| (first * stride..(count - 1) * stride).rev()) {
+                    for place in (0..count - 1)
+                        .flat_map(|first| (first * stride..(count - 1) * stride).rev())
+                    {
                         if !block[place + stride].is_zero() {
                             let carry = &block[place + stride] * center[axis];
                             block[place] += carry;
@@ -59,11 +75,19 @@ impl DensePoly {
                     }
                 }
             }
-            shifted.iter().enumerate().filter(|term| !term.1.is_zero()).map(|(place, c)| (place, c, 0)).collect()
+            shifted
+                .iter()
+                .enumerate()
+                .filter(|term| !term.1.is_zero())
+                .map(|(place, c)| (place, c, 0))
+                .collect()
         };
-        let largest = terms.iter().map(|(_, c, exponent)| exponent + c.bit_len() as i64).max().unwrap_or(0);
+        let largest =
+            terms.iter().map(|(_, c, exponent)| exponent + c.bit_len() as i64).max().unwrap_or(0);
         let mut coefficients = vec![0.0; size];
-        terms.into_iter().for_each(|(place, c, exponent)| coefficients[place] = scaled_float(c, exponent - largest));
+        terms.into_iter().for_each(|(place, c, exponent)| {
+            coefficients[place] = scaled_float(c, exponent - largest)
+        });
         Ok(Self { shape, coefficients })
     }
 
@@ -75,13 +99,22 @@ impl DensePoly {
         let reach = [0, 1, 2].map(|axis| shift[axis].abs() + scale[axis].abs());
         let horner = |axis: usize| move |sum: f64, part: f64| sum * reach[axis] + part;
         let row = |row: &[f64]| row.iter().rev().map(|c| c.abs()).fold(0.0, horner(2));
-        let plane = |plane: &[f64]| plane.chunks_exact(self.shape[2]).rev().map(row).fold(0.0, horner(1));
-        let total = self.coefficients.chunks_exact(self.shape[1] * self.shape[2]).rev().map(plane).fold(0.0, horner(0));
+        let plane =
+            |plane: &[f64]| plane.chunks_exact(self.shape[2]).rev().map(row).fold(0.0, horner(1));
+        let total = self
+            .coefficients
+            .chunks_exact(self.shape[1] * self.shape[2])
+            .rev()
+            .map(plane)
+            .fold(0.0, horner(0));
         let roundings: usize = self.shape.iter().map(|count| 3 * (count - 1)).sum();
-        let growth: f64 = (0..3).map(|axis| reach[axis].max(1.0).powi(self.shape[axis] as i32)).product();
-        let error = inflate(total * (roundings + 2) as f64 * EPSILON + 1e-295 * growth, 4 * roundings);
+        let growth: f64 =
+            (0..3).map(|axis| reach[axis].max(1.0).powi(self.shape[axis] as i32)).product();
+        let error =
+            inflate(total * (roundings + 2) as f64 * EPSILON + 1e-295 * growth, 4 * roundings);
         let error = if reach.iter().all(|&reach| reach <= 2.0) { error } else { f64::INFINITY };
-        let mut model = TaylorModel::new(self.shape.map(|count| count as u32), &self.coefficients, error);
+        let mut model =
+            TaylorModel::new(self.shape.map(|count| count as u32), &self.coefficients, error);
         (0..3).for_each(|axis| model.substitute(axis, shift[axis], scale[axis], kernels));
         model
     }

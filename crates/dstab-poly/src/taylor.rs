@@ -1,7 +1,7 @@
 //! Dense Taylor models: range bounds of a real polynomial on a box of up to three dimensions.
 
-use dstab_arith::round::{EPSILON, add_down, add_up, inflate};
 use dstab_arith::Interval;
+use dstab_arith::round::{EPSILON, add_down, add_up, inflate};
 use smallvec::{SmallVec, smallvec};
 
 use crate::kernel::{Kernels, substitute};

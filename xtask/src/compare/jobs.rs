@@ -10,9 +10,18 @@ use serde_json::{Value, json};
 /// The points on a ball that stand for it.
 const BALL_POINTS: usize = 32;
 
-fn terms<C: Ring>(polynomial: &MultiPoly<C>, variables: usize, float: impl Fn(&C) -> Complex64) -> Value {
-    let exponents = |monomial: &dstab::poly::Monomial| (0..variables).map(|v| monomial.exponent(v)).collect::<Vec<_>>();
-    polynomial.terms().map(|(monomial, c)| json!([float(c).re, float(c).im, exponents(monomial)])).collect()
+fn terms<C: Ring>(
+    polynomial: &MultiPoly<C>,
+    variables: usize,
+    float: impl Fn(&C) -> Complex64,
+) -> Value {
+    let exponents = |monomial: &dstab::poly::Monomial| {
+        (0..variables).map(|v| monomial.exponent(v)).collect::<Vec<_>>()
+    };
+    polynomial
+        .terms()
+        .map(|(monomial, c)| json!([float(c).re, float(c).im, exponents(monomial)]))
+        .collect()
 }
 
 fn complex(value: &ComplexRational) -> Complex64 {
@@ -20,21 +29,32 @@ fn complex(value: &ComplexRational) -> Complex64 {
 }
 
 fn ranges(problem: &Problem) -> Vec<[f64; 2]> {
-    problem.parameters().iter().map(|parameter| [parameter.lo().approx(), parameter.hi().approx()]).collect()
+    problem
+        .parameters()
+        .iter()
+        .map(|parameter| [parameter.lo().approx(), parameter.hi().approx()])
+        .collect()
 }
 
 /// The box's vertices, or points on the surface of the one ball.
 fn members(problem: &Problem) -> Vec<Vec<f64>> {
     let ranges = &ranges(problem)[problem.design_count()..];
     if problem.balls().is_empty() {
-        let vertex = |bits: usize| ranges.iter().enumerate().map(|(i, range)| range[bits >> i & 1]).collect();
+        let vertex = |bits: usize| {
+            ranges.iter().enumerate().map(|(i, range)| range[bits >> i & 1]).collect()
+        };
         return (0..1 << ranges.len()).map(vertex).collect();
     }
     // Each pair of coordinates goes round its circle, at its own pace.
     let point = |k: usize| {
-        let angle = |i: usize| std::f64::consts::TAU * (k * (1 + 4 * (i / 2))) as f64 / BALL_POINTS as f64;
+        let angle =
+            |i: usize| std::f64::consts::TAU * (k * (1 + 4 * (i / 2))) as f64 / BALL_POINTS as f64;
         let unit = |i: usize| if i.is_multiple_of(2) { angle(i).cos() } else { angle(i).sin() };
-        ranges.iter().enumerate().map(|(i, [lo, hi])| 0.5 * (lo + hi) + 0.5 * (hi - lo) * unit(i)).collect()
+        ranges
+            .iter()
+            .enumerate()
+            .map(|(i, [lo, hi])| 0.5 * (lo + hi) + 0.5 * (hi - lo) * unit(i))
+            .collect()
     };
     (0..BALL_POINTS).map(point).collect()
 }
@@ -42,12 +62,21 @@ fn members(problem: &Problem) -> Vec<Vec<f64>> {
 /// The region as bounds on the modulus, the decay and the damping.
 fn region(problem: &Problem) -> Result<Value> {
     let mut bounds = json!({"inner": -1, "outer": f64::MAX, "decay": null, "damping": 0});
-    let [factors] = problem.region().as_union_of_intersections() else { bail!("a union has no grid here") };
+    let [factors] = problem.region().as_union_of_intersections() else {
+        bail!("a union has no grid here")
+    };
     for &(index, complemented) in factors {
         match &problem.region().primitives()[index] {
-            Primitive::Disk { radius, .. } => bounds[if complemented { "inner" } else { "outer" }] = json!(radius.approx()),
-            Primitive::HalfPlane { point, normal, .. } if normal.im.approx() == 0.0 => bounds["decay"] = json!(-point.re.approx()),
-            Primitive::HalfPlane { normal, .. } => bounds["damping"] = json!(normal.im.approx().abs() / normal.re.approx().hypot(normal.im.approx())),
+            Primitive::Disk { radius, .. } => {
+                bounds[if complemented { "inner" } else { "outer" }] = json!(radius.approx())
+            }
+            Primitive::HalfPlane { point, normal, .. } if normal.im.approx() == 0.0 => {
+                bounds["decay"] = json!(-point.re.approx())
+            }
+            Primitive::HalfPlane { normal, .. } => {
+                bounds["damping"] =
+                    json!(normal.im.approx().abs() / normal.re.approx().hypot(normal.im.approx()))
+            }
             _ => bail!("this shape has no grid here"),
         }
     }
@@ -55,9 +84,13 @@ fn region(problem: &Problem) -> Result<Value> {
 }
 
 fn polynomial_job(peer: &str, problem: &Problem) -> Result<Value> {
-    let coefficients = problem.characteristic(&Budget::default())?.as_polynomial().context("not a polynomial")?;
-    let coefficients: Value = coefficients.iter().map(|c| terms(c, problem.parameters().len(), complex)).collect();
-    Ok(json!({"peer": peer, "coefficients": coefficients, "region": region(problem)?, "ranges": ranges(problem)}))
+    let coefficients =
+        problem.characteristic(&Budget::default())?.as_polynomial().context("not a polynomial")?;
+    let coefficients: Value =
+        coefficients.iter().map(|c| terms(c, problem.parameters().len(), complex)).collect();
+    Ok(
+        json!({"peer": peer, "coefficients": coefficients, "region": region(problem)?, "ranges": ranges(problem)}),
+    )
 }
 
 pub(super) fn monte_carlo(problem: &Problem) -> Result<Value> {
@@ -71,7 +104,8 @@ pub(super) fn eigenvalue_grid(problem: &Problem) -> Result<Value> {
 }
 
 pub(super) fn winding_grid(problem: &Problem) -> Result<Value> {
-    let (function, count) = (problem.characteristic(&Budget::default())?, problem.parameters().len());
+    let (function, count) =
+        (problem.characteristic(&Budget::default())?, problem.parameters().len());
     let term = |term: &dstab::expr::Term| {
         json!({
             "coefficient": terms(term.coefficient(), count, complex),
@@ -80,7 +114,9 @@ pub(super) fn winding_grid(problem: &Problem) -> Result<Value> {
         })
     };
     let terms: Value = function.terms().iter().map(term).collect();
-    Ok(json!({"peer": "winding_grid", "terms": terms, "domain": ranges(problem)[..2], "members": members(problem), "top_frequency": 20}))
+    Ok(
+        json!({"peer": "winding_grid", "terms": terms, "domain": ranges(problem)[..2], "members": members(problem), "top_frequency": 20}),
+    )
 }
 
 /// The same Liénard-Chipart inequalities that dstab paves.
@@ -92,8 +128,13 @@ pub(super) fn codac(problem: &Problem, seconds: f64) -> Result<Value> {
         let largest = Rational::from(sizes.max().unwrap_or_default());
         terms(polynomial, 2, |c| nearest_f64(&(Rational::from(c.clone()) / &largest)).into())
     };
-    let alternatives: Value = set.alternatives().map(|conditions| conditions.iter().map(condition).collect::<Value>()).collect();
-    Ok(json!({"peer": "codac_paver", "alternatives": alternatives, "domain": ranges(problem)[..2], "rho": 1e-3, "seconds": seconds}))
+    let alternatives: Value = set
+        .alternatives()
+        .map(|conditions| conditions.iter().map(condition).collect::<Value>())
+        .collect();
+    Ok(
+        json!({"peer": "codac_paver", "alternatives": alternatives, "domain": ranges(problem)[..2], "rho": 1e-3, "seconds": seconds}),
+    )
 }
 
 /// A dense stable system with two inputs and two outputs, as a problem's text and as a job.
@@ -101,10 +142,16 @@ pub(super) fn random_channel(order: usize, tolerance: f64) -> (String, Value) {
     let mut rng = fastrand::Rng::with_seed(order as u64);
     let mut matrix = |rows: usize, columns: usize, shift: f64| -> Vec<Vec<f64>> {
         let mut entry = |shift: f64| (1e4 * (2.0 * rng.f64() - 1.0 - shift)).round() / 1e4;
-        (0..rows).map(|i| (0..columns).map(|j| entry(if i == j { shift } else { 0.0 })).collect()).collect()
+        (0..rows)
+            .map(|i| (0..columns).map(|j| entry(if i == j { shift } else { 0.0 })).collect())
+            .collect()
     };
     // The eigenvalues of the random part fill a disk of radius sqrt(order / 3).
-    let (a, b, c) = (matrix(order, order, 1.25 * (order as f64 / 3.0).sqrt()), matrix(order, 2, 0.0), matrix(2, order, 0.0));
+    let (a, b, c) = (
+        matrix(order, order, 1.25 * (order as f64 / 3.0).sqrt()),
+        matrix(order, 2, 0.0),
+        matrix(2, order, 0.0),
+    );
     let text = format!("system.A = {a:?}\nperturbation = {{ B = {b:?}, C = {c:?} }}\n");
     (text, json!({"peer": "h_infinity", "a": a, "b": b, "c": c, "tolerance": tolerance}))
 }

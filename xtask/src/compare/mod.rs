@@ -30,7 +30,8 @@ enum Question {
 impl Question {
     /// Answers it from the problem's text. Returns the proved area, 1 for stable, or the lower bound.
     fn answer(self, text: &str) -> Result<f64> {
-        let (problem, options, budget) = (Problem::parse(text)?, Options::default(), Budget::default());
+        let (problem, options, budget) =
+            (Problem::parse(text)?, Options::default(), Budget::default());
         let (value, is_open) = match self {
             Self::Map(rho) => {
                 let report = dstab::map(&problem, &options.with_rho(rho), &budget)?;
@@ -54,7 +55,9 @@ impl Question {
     }
 
     fn arguments(self) -> Vec<String> {
-        let with = |command: &str, flag: &str, value: f64| vec![command.into(), flag.into(), value.to_string()];
+        let with = |command: &str, flag: &str, value: f64| {
+            vec![command.into(), flag.into(), value.to_string()]
+        };
         match self {
             Self::Map(rho) => with("map", "--rho", rho),
             Self::Check => vec!["check".into()],
@@ -90,31 +93,57 @@ struct Table {
 
 impl Table {
     /// Times dstab, and prints it beside the peer's `{seconds, value}`.
-    fn row(&self, name: &str, text: &str, question: Question, peer: &str, result: &Value, target: f64) -> Result<()> {
+    fn row(
+        &self,
+        name: &str,
+        text: &str,
+        question: Question,
+        peer: &str,
+        result: &Value,
+        target: f64,
+    ) -> Result<()> {
         let (ours, value) = fastest(|| question.answer(text)).with_context(|| name.to_owned())?;
         let file = self.folder.join("problem.toml");
         std::fs::write(&file, text)?;
-        let (process, _) = fastest(|| Ok(Command::new(&self.binary).args(question.arguments()).arg(&file).output()?))?;
+        let (process, _) = fastest(|| {
+            Ok(Command::new(&self.binary).args(question.arguments()).arg(&file).output()?)
+        })?;
         let theirs = result["seconds"].as_f64().context("the peer gave no time")?;
-        let [ours_ms, process, theirs_ms] = [ours, process, theirs].map(|seconds| short(1e3 * seconds, 2));
+        let [ours_ms, process, theirs_ms] =
+            [ours, process, theirs].map(|seconds| short(1e3 * seconds, 2));
         let (ratio, work) = (theirs / ours, question.arguments().join(" "));
         let verdict = if ratio >= target { "" } else { ", missed" };
-        let answers = format!("{} / {}", short(value, 5), result["value"].as_f64().map_or("-".into(), |x| short(x, 5)));
+        let answers = format!(
+            "{} / {}",
+            short(value, 5),
+            result["value"].as_f64().map_or("-".into(), |x| short(x, 5))
+        );
         let (ratio, target) = (short(ratio, 2), short(target, 2));
-        Ok(writeln!(stdout(), "| {name} | `{work}` | {peer} | {theirs_ms} | {ours_ms} | {process} | {ratio} | {target}{verdict} | {answers} |")?)
+        Ok(writeln!(
+            stdout(),
+            "| {name} | `{work}` | {peer} | {theirs_ms} | {ours_ms} | {process} | {ratio} | {target}{verdict} | {answers} |"
+        )?)
     }
 }
 
 /// Prints the table. Codac gets about `patience` seconds for one paving.
 pub(crate) fn compare(patience: f64, only: Option<&str>) -> Result<()> {
     let own = std::env::current_exe()?;
-    let (binary, folder) = (own.with_file_name("dstab"), own.parent().context("no folder")?.with_file_name("compare"));
+    let (binary, folder) =
+        (own.with_file_name("dstab"), own.parent().context("no folder")?.with_file_name("compare"));
     std::fs::create_dir_all(&folder)?;
     let build = ["build", "--release", "--quiet", "--package", "dstab-cli"];
-    ensure!(Command::new(env!("CARGO")).args(build).current_dir(root()).status()?.success(), "cannot build dstab");
+    ensure!(
+        Command::new(env!("CARGO")).args(build).current_dir(root()).status()?.success(),
+        "cannot build dstab"
+    );
     let (python, table) = (Python::install(&folder)?, Table { binary, folder });
-    let wanted = |peer: &str| only.is_none_or(|only| peer.to_lowercase().contains(&only.to_lowercase()));
-    writeln!(stdout(), "| problem | question | peer | peer, ms | dstab, ms | whole process, ms | times faster | target | answers |")?;
+    let wanted =
+        |peer: &str| only.is_none_or(|only| peer.to_lowercase().contains(&only.to_lowercase()));
+    writeln!(
+        stdout(),
+        "| problem | question | peer | peer, ms | dstab, ms | whole process, ms | times faster | target | answers |"
+    )?;
     writeln!(stdout(), "|---|---|---|--:|--:|--:|--:|--:|---|")?;
 
     let rectangles = ["rectangles-1", "rectangles-2", "rectangles-3", "rectangles-4"];
@@ -125,18 +154,30 @@ pub(crate) fn compare(patience: f64, only: Option<&str>) -> Result<()> {
         table.row(name, &text, Question::Map(short(rho, 2).parse()?), "Codac", &result, 300.0)?;
     }
     for name in rectangles.into_iter().filter(|_| wanted("rectangles")) {
-        let (text, options) = (example(name)?, Options::default().with_method(Method::Rectangles).with_d_max(1e-3));
-        let (seconds, report) = fastest(|| Ok(dstab::map(&Problem::parse(&text)?, &options, &Budget::default())?))?;
+        let (text, options) =
+            (example(name)?, Options::default().with_method(Method::Rectangles).with_d_max(1e-3));
+        let (seconds, report) =
+            fastest(|| Ok(dstab::map(&Problem::parse(&text)?, &options, &Budget::default())?))?;
         let rho = short(report.map().rho().context("nothing is stable")?, 2).parse()?;
         let result = serde_json::json!({"seconds": seconds, "value": report.map().area().stable});
         table.row(name, &text, Question::Map(rho), "rectangles", &result, 300.0)?;
     }
-    for name in ["crane", "lp-1", "lp-2", "lp-3", "pd-damping"].into_iter().filter(|_| wanted("eigenvalue grid")) {
+    for name in ["crane", "lp-1", "lp-2", "lp-3", "pd-damping"]
+        .into_iter()
+        .filter(|_| wanted("eigenvalue grid"))
+    {
         let text = example(name)?;
         let result = python.run(&jobs::eigenvalue_grid(&Problem::parse(&text)?)?)?;
         table.row(name, &text, Question::Map(1e-3), "eigenvalue grid", &result, 10.0)?;
     }
-    let families = ["de-gaston-safonov", "city-bus", "flexible-mode", "isolated-point", "segment", "degree-drop"];
+    let families = [
+        "de-gaston-safonov",
+        "city-bus",
+        "flexible-mode",
+        "isolated-point",
+        "segment",
+        "degree-drop",
+    ];
     for name in families.into_iter().filter(|_| wanted("Monte Carlo")) {
         let text = example(name)?;
         let result = python.run(&jobs::monte_carlo(&Problem::parse(&text)?)?)?;
@@ -151,7 +192,14 @@ pub(crate) fn compare(patience: f64, only: Option<&str>) -> Result<()> {
     }
     for order in [20, 100].into_iter().filter(|_| wanted("slycot")) {
         let (text, job) = jobs::random_channel(order, 1e-4);
-        table.row(&format!("{order} states"), &text, Question::Radius(1e-4), "slycot", &python.run(&job)?, 0.05)?;
+        table.row(
+            &format!("{order} states"),
+            &text,
+            Question::Radius(1e-4),
+            "slycot",
+            &python.run(&job)?,
+            0.05,
+        )?;
     }
     Ok(())
 }

@@ -16,10 +16,14 @@ impl Python {
     /// Makes the environment in `folder` if it is not there, and installs the peers.
     pub(super) fn install(folder: &Path) -> Result<Self> {
         let (environment, peers) = (folder.join("venv"), crate::root().join("xtask/peers"));
-        let interpreter = environment.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
+        let interpreter =
+            environment.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
         if !interpreter.exists() {
             let made = Command::new("python3").args(["-m", "venv"]).arg(&environment).status();
-            ensure!(made.context("the peers need python3")?.success(), "cannot make a virtual environment");
+            ensure!(
+                made.context("the peers need python3")?.success(),
+                "cannot make a virtual environment"
+            );
         }
         let mut pip = Command::new(&interpreter);
         pip.args(["-m", "pip", "install", "--quiet", "-r"]).arg(peers.join("requirements.txt"));

@@ -28,14 +28,19 @@ pub(crate) fn measure(arguments: &[String]) -> Result<()> {
         Some(line.trim_end_matches("kB").trim().parse::<f64>().ok()? / 1024.0)
     };
     let mut first_peak = None;
-    let (seconds, ()) = fastest(|| question.answer(&text).map(|_| first_peak = first_peak.or_else(peak)))?;
+    let (seconds, ()) =
+        fastest(|| question.answer(&text).map(|_| first_peak = first_peak.or_else(peak)))?;
     Ok(writeln!(stdout(), "{seconds} {}", first_peak.unwrap_or(f64::NAN))?)
 }
 
 fn in_child(text: &str, question: Question, threads: usize) -> Result<[f64; 2]> {
     let mut command = Command::new(std::env::current_exe()?);
-    command.args(["measure", "--"]).args(question.arguments()).env("RAYON_NUM_THREADS", threads.to_string());
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
+    command
+        .args(["measure", "--"])
+        .args(question.arguments())
+        .env("RAYON_NUM_THREADS", threads.to_string());
+    let mut child =
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
     child.stdin.take().context("no pipe")?.write_all(text.as_bytes())?;
     let output = child.wait_with_output()?;
     ensure!(output.status.success(), "not decided");
@@ -50,7 +55,9 @@ fn uncertain(function: &str, count: usize, range: &str) -> String {
 }
 
 fn affine(count: usize) -> String {
-    let directions: String = (0..count).map(|k| format!(" + q{k}*(s + {})^{}*(s - {})", 1 + k % 3, k % 7, k % 5)).collect();
+    let directions: String = (0..count)
+        .map(|k| format!(" + q{k}*(s + {})^{}*(s - {})", 1 + k % 3, k % 7, k % 5))
+        .collect();
     uncertain(&format!("(s + 2)^8{directions}"), count, "[-1e-3, 1e-3]")
 }
 
@@ -63,38 +70,75 @@ fn products(count: usize) -> String {
 pub(crate) fn scaling() -> Result<()> {
     let mut out = stdout();
     writeln!(out, "| long job | one thread, s | two threads, s | speed-up |\n|---|--:|--:|--:|")?;
-    for (name, rho) in [("rectangles-4", 1e-7), ("lp-1", 1e-5), ("pid-dead-time", 1e-4), ("pid-slices", 2e-2)] {
+    for (name, rho) in
+        [("rectangles-4", 1e-7), ("lp-1", 1e-5), ("pid-dead-time", 1e-4), ("pid-slices", 2e-2)]
+    {
         let text = example(name)?;
-        let [one, two] = [in_child(&text, Question::Map(rho), 1)?[0], in_child(&text, Question::Map(rho), 2)?[0]];
-        writeln!(out, "| {name}, rho {rho:e} | {} | {} | {} |", short(one, 2), short(two, 2), short(one / two, 3))?;
+        let [one, two] = [
+            in_child(&text, Question::Map(rho), 1)?[0],
+            in_child(&text, Question::Map(rho), 2)?[0],
+        ];
+        writeln!(
+            out,
+            "| {name}, rho {rho:e} | {} | {} | {} |",
+            short(one, 2),
+            short(two, 2),
+            short(one / two, 3)
+        )?;
     }
 
     let (design, domain) = dstab::interval_design(&Problem::parse(&example("rectangles-4")?)?)?;
     let time = |kernels| {
         let set = design.hurwitz_set(&domain, &Budget::default())?.with_kernels(kernels);
-        Ok::<_, anyhow::Error>(fastest(|| Ok(pave(&set, &domain, &PaveOptions::default(), &Budget::default())))?.0)
+        Ok::<_, anyhow::Error>(
+            fastest(|| Ok(pave(&set, &domain, &PaveOptions::default(), &Budget::default())))?.0,
+        )
     };
     let ratio = short(time(Kernels::Baseline)? / time(Kernels::Widest)?, 3);
-    writeln!(out, "\nThe widest kernels pave rectangles-4 {ratio} times as fast as the baseline ones.\n")?;
+    writeln!(
+        out,
+        "\nThe widest kernels pave rectangles-4 {ratio} times as fast as the baseline ones.\n"
+    )?;
 
     writeln!(out, "| what grows | size: time, peak memory |\n|---|---|")?;
     let mut row = |name: &str, cases: Vec<(String, String, Question)>| {
-        let cell = |(size, text, question): &(String, String, Question)| match in_child(text, *question, 2) {
-            Ok([seconds, memory]) => format!("{size}: {} ms, {} MB", short(1e3 * seconds, 2), short(memory, 2)),
+        let cell = |(size, text, question): &(String, String, Question)| match in_child(
+            text, *question, 2,
+        ) {
+            Ok([seconds, memory]) => {
+                format!("{size}: {} ms, {} MB", short(1e3 * seconds, 2), short(memory, 2))
+            }
             Err(error) => format!("{size}: {error}"),
         };
         writeln!(out, "| {name} | {} |", cases.iter().map(cell).collect::<Vec<_>>().join("; "))
     };
-    for (name, accuracies) in [("rectangles-4", [1e-3, 1e-5, 1e-7]), ("crane", [1e-3, 1e-5, 1e-7])] {
+    for (name, accuracies) in [("rectangles-4", [1e-3, 1e-5, 1e-7]), ("crane", [1e-3, 1e-5, 1e-7])]
+    {
         let text = example(name)?;
-        row(&format!("1/rho, {name}"), accuracies.map(|rho| (format!("{:e}", 1.0 / rho), text.clone(), Question::Map(rho))).into())?;
+        row(
+            &format!("1/rho, {name}"),
+            accuracies
+                .map(|rho| (format!("{:e}", 1.0 / rho), text.clone(), Question::Map(rho)))
+                .into(),
+        )?;
     }
-    let sized = |sizes: &[usize], text: &dyn Fn(usize) -> String, question| sizes.iter().map(|&n| (n.to_string(), text(n), question)).collect();
+    let sized = |sizes: &[usize], text: &dyn Fn(usize) -> String, question| {
+        sizes.iter().map(|&n| (n.to_string(), text(n), question)).collect()
+    };
     let margin = Question::Margin(1e-4);
-    let lags = |degree: usize| uncertain(&format!("(s/{degree} + 1)^{}*(q1*s + 1) + q0", degree - 1), 2, "[0.9, 1.1]");
+    let lags = |degree: usize| {
+        uncertain(&format!("(s/{degree} + 1)^{}*(q1*s + 1) + q0", degree - 1), 2, "[0.9, 1.1]")
+    };
     row("degree, margin of 2 parameters", sized(&[8, 20, 40, 80], &lags, margin))?;
     row("affine parameters, margin", sized(&[5, 50, 500], &affine, margin))?;
     row("parameters in products, margin", sized(&[4, 8, 10], &products, margin))?;
-    row("states, radius", sized(&[20, 100, 200], &|order| jobs::random_channel(order, 1e-4).0, Question::Radius(1e-4)))?;
+    row(
+        "states, radius",
+        sized(
+            &[20, 100, 200],
+            &|order| jobs::random_channel(order, 1e-4).0,
+            Question::Radius(1e-4),
+        ),
+    )?;
     Ok(())
 }

@@ -12,8 +12,11 @@ impl Visit<'_> {
     /// Two members that push the intruder's root out and in, across the whole cell if they can.
     fn extremes(&self, intruder: &Intruder, anchor: &[f64; 3]) -> [Vec<f64>; 2] {
         let (family, shape) = (self.classifier.family, self.classifier.atlas.shape);
-        let members = [&intruder.member, &intruder.opposite].map(|member| self.placed(member, anchor));
-        let Some(track) = intruder.root.and_then(|root| Track::start(family, members[0].clone(), root)) else {
+        let members =
+            [&intruder.member, &intruder.opposite].map(|member| self.placed(member, anchor));
+        let Some(track) =
+            intruder.root.and_then(|root| Track::start(family, members[0].clone(), root))
+        else {
             return members;
         };
         let wanted = 4.0 * self.swing(&track);
@@ -26,10 +29,14 @@ impl Visit<'_> {
         let [outer, inner] = self.extremes(intruder, &anchor);
         let corners = [&intruder.member, &intruder.opposite, &self.classifier.atlas.shape.nominal];
         // Another root may cross the other way between the extremes.
-        let between = |part: f64| outer.iter().zip(&inner).map(|(a, b)| a + part * (b - a)).collect::<Vec<_>>();
-        let members = [outer.clone(), inner.clone()].into_iter().chain([0.5, 0.25, 0.75].map(between));
+        let between = |part: f64| {
+            outer.iter().zip(&inner).map(|(a, b)| a + part * (b - a)).collect::<Vec<_>>()
+        };
+        let members =
+            [outer.clone(), inner.clone()].into_iter().chain([0.5, 0.25, 0.75].map(between));
         let members = members.chain(corners.map(|member| self.placed(member, &anchor)));
-        let mut counted = members.filter_map(|member| Some((family.count_outside(&member, budget)?, member)));
+        let mut counted =
+            members.filter_map(|member| Some((family.count_outside(&member, budget)?, member)));
         let Some((count, first)) = counted.next() else { return false };
         let Some((_, second)) = counted.find(|other| other.0 != count) else { return false };
         let Some((count, bounds)) = self.count_member(&first, anchor) else { return false };
@@ -44,9 +51,13 @@ impl Visit<'_> {
         let mut attempts = 0..if self.tolerance() > 5e-3 { 1 } else { 2 };
         for round in 0..ROUNDS {
             let thin = if round == 0 { 1e-9 } else { 6.0 * self.tolerance() };
-            let Some((anchor, _)) = self.open.anchor().filter(|anchor| anchor.1 > thin) else { return };
+            let Some((anchor, _)) = self.open.anchor().filter(|anchor| anchor.1 > thin) else {
+                return;
+            };
             let Sweep { planes, intruder } = self.sweep_family(anchor, &unbanded, trusting);
-            let mut is_banded = |intruder: &Intruder| attempts.next().is_some() && self.claim_band(intruder, intruder.place);
+            let mut is_banded = |intruder: &Intruder| {
+                attempts.next().is_some() && self.claim_band(intruder, intruder.place)
+            };
             let banded = intruder.as_ref().is_some_and(&mut is_banded);
             match planes {
                 Some(bounds) => {

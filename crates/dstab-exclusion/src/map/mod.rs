@@ -47,9 +47,14 @@ pub struct Lessons {
 impl<'a> Exclusion<'a> {
     /// The classifier of `family`, whose first parameters are the design axes of `set`. Cells
     /// beyond the ranges of those stay undecided.
-    pub fn new(family: &'a dyn Family, set: &'a ParameterSet, budget: &'a Budget) -> Result<Self, Reason> {
+    pub fn new(
+        family: &'a dyn Family,
+        set: &'a ParameterSet,
+        budget: &'a Budget,
+    ) -> Result<Self, Reason> {
         if set.len() != family.parameter_count() || !(1..=3).contains(&set.design_count()) {
-            let reason = "the set must hold each parameter of the family, and one to three design axes";
+            let reason =
+                "the set must hold each parameter of the family, and one to three design axes";
             return Err(Reason::Undefined(reason.into()));
         }
         let atlas = Atlas::new(family.boundary(set, budget)?, set.shape());
@@ -77,7 +82,8 @@ impl Classifier for Exclusion<'_> {
 
     fn classify(&self, cell: &Cell, parent: &Lessons, findings: &mut Findings) -> Lessons {
         let shape = self.atlas.shape;
-        let covered = cell.sides().iter().zip(&shape.outer).all(|(side, all)| side.hull(*all) == *all);
+        let covered =
+            cell.sides().iter().zip(&shape.outer).all(|(side, all)| side.hull(*all) == *all);
         if !covered || cell.dimension() != shape.design {
             findings.abandon();
             return Lessons::default();
@@ -86,9 +92,11 @@ impl Classifier for Exclusion<'_> {
     }
 
     fn heap_bytes(&self, lessons: &Lessons) -> usize {
-        let (count, stable) = (self.atlas.shape.outer.len(), lessons.stable.as_ref().map_or(0, Vec::len));
+        let (count, stable) =
+            (self.atlas.shape.outer.len(), lessons.stable.as_ref().map_or(0, Vec::len));
         let planes = lessons.cleared.capacity() + 2 * lessons.unstable.capacity() + stable;
-        lessons.pieces.capacity() * (size_of::<Piece>() + if count > 5 { 16 * count + 48 } else { 0 })
+        lessons.pieces.capacity()
+            * (size_of::<Piece>() + if count > 5 { 16 * count + 48 } else { 0 })
             + planes * size_of::<HalfSpace>()
             + lessons.tracks.capacity() * (size_of::<Track>() + 32 * count + 48)
     }

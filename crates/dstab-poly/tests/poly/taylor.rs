@@ -17,7 +17,11 @@ fn planes_hold_exact_values_and_close_in_quadratically() {
         let polynomial: MultiPoly<Integer> = (0..6).map(&mut term).collect::<MultiPoly<_>>()
             + MultiPoly::from_iter([(Monomial::power_of(0, 7), Integer::from(255))]);
         let function = polynomial.map(|c| Rational::from(c.clone()) / Rational::from(256));
-        let mut model = DensePoly::new(&polynomial, [0; 3], [0; 3]).unwrap().on([0.0; 3], [1.0; 3], Kernels::Widest);
+        let mut model = DensePoly::new(&polynomial, [0; 3], [0; 3]).unwrap().on(
+            [0.0; 3],
+            [1.0; 3],
+            Kernels::Widest,
+        );
         let (mut baseline, mut center, mut radius) = (model.clone(), [0.0; 3], 1.0);
         for _ in 0..8 {
             radius /= 2.0;

@@ -68,6 +68,9 @@ pub(crate) struct Common {
     /// The method of proof
     #[arg(long, value_name = "NAME", default_value = "auto")]
     pub(crate) method: Method,
+    /// With --method lmi, the Lyapunov matrices' degree in the parameter [default: 1]
+    #[arg(long, value_name = "N")]
+    pub(crate) degree: Option<usize>,
     /// Print the result as JSON
     #[arg(long)]
     pub(crate) json: bool,

@@ -1,14 +1,15 @@
 //! `dstab check`, `dstab margin` and `dstab radius`.
 
+use dstab::arith::Rational;
 use dstab::text::{at_least, at_most, short};
-use dstab::{Bracket, DelayFigures, MarginReport, Problem, Verdict};
+use dstab::{Bracket, DelayFigures, MarginReport, Method, Problem, Verdict};
 use serde_json::{Value, json};
 
 use crate::arguments::{BracketArguments, Common};
 use crate::output::Format;
 use crate::session::Session;
 use crate::summary::{heading, list, row};
-use crate::{Failure, Status, witness};
+use crate::{Failure, Status, lyapunov, witness};
 
 fn method_row(json: &Value) -> String {
     let seconds = short(json["seconds"].as_f64().unwrap_or(0.0), 2);
@@ -41,11 +42,17 @@ fn figures(json: &mut Value, figures: Option<&DelayFigures>) -> String {
 }
 
 /// Adds a bracket to the JSON, and gives its ends in words.
-fn ends(json: &mut Value, problem: &Problem, bracket: &Bracket, tolerance: f64) -> String {
+fn ends(
+    json: &mut Value,
+    problem: &Problem,
+    bracket: &Bracket,
+    scale: Option<&Rational>,
+    tolerance: f64,
+) -> String {
     json["lower"] = json!(bracket.lower());
     json["upper"] = json!(bracket.upper());
     json["witness"] =
-        bracket.witness().map_or(Value::Null, |member| witness::json(problem, member));
+        bracket.witness().map_or(Value::Null, |member| witness::json(problem, member, scale));
     let digits = (2.5 - tolerance.log10()).clamp(4.0, 16.0) as usize;
     let lower = format!("stable below {}", at_least(bracket.lower(), digits));
     match bracket.upper() {
@@ -79,15 +86,17 @@ pub(crate) fn check(arguments: &Common) -> Result<Status, Failure> {
             (Status::Done, row("verdict", "stable: every member has all its poles in the region"))
         }
         Verdict::Unstable(member) => {
-            json["witness"] = witness::json(problem, member);
-            (Status::Unstable, row("verdict", "unstable") + &witness::rows(problem, member))
+            json["witness"] = witness::json(problem, member, None);
+            (Status::Unstable, row("verdict", "unstable") + &witness::rows(problem, member, None))
         }
         Verdict::Undecided(reason) => {
             json["reason"] = json!(reason.to_string());
             (Status::Undecided, row("verdict", "undecided") + &row("reason", &reason.to_string()))
         }
     };
-    let rows = figures(&mut json, report.delay_figures()) + &rows;
+    let rows = figures(&mut json, report.delay_figures())
+        + &lyapunov::rows(&mut json, problem, report.proof())
+        + &rows;
     deliver(&session, &json, rows)?;
     Ok(status)
 }
@@ -113,13 +122,14 @@ pub(crate) fn margin(arguments: &BracketArguments) -> Result<Status, Failure> {
         dstab::margin(problem, &session.options().with_tolerance(arguments.tol), &session.budget)?;
     let (bracket, limits) = (report.bracket(), limits(problem, &report));
     let mut json = session.finish(report.method());
-    let ends = ends(&mut json, problem, bracket, arguments.tol);
+    let ends = ends(&mut json, problem, bracket, report.polytope_scale(), arguments.tol);
     json["limited_by"] = limits.iter().cloned().collect();
     let mut rows = figures(&mut json, report.delay_figures());
+    rows += &lyapunov::rows(&mut json, problem, report.proof());
     rows += &match bracket.upper() {
         Some(0.0) => row("margin", "0: the nominal member is unstable"),
         Some(_) => row("margin", &ends),
-        None if report.delay_figures().is_none() => {
+        None if report.delay_figures().is_none() && report.method() != Method::Lmi => {
             row("margin", &format!("{ends}; no failing member was found"))
         }
         None if bracket.lower() == 0.0 => {
@@ -132,7 +142,9 @@ pub(crate) fn margin(arguments: &BracketArguments) -> Result<Status, Failure> {
     } else if bracket.upper().is_some_and(|upper| upper <= 1.0) {
         rows += &row("verdict", "unstable for the given ranges");
     }
-    rows.extend(bracket.witness().map(|member| witness::rows(problem, member)));
+    rows.extend(
+        bracket.witness().map(|member| witness::rows(problem, member, report.polytope_scale())),
+    );
     if !limits.is_empty() {
         let share = |(name, share): &(String, f64)| format!("{name} ({:.0}%)", 100.0 * share);
         rows += &row("limited by", &list(limits.iter().map(share)));
@@ -146,10 +158,14 @@ pub(crate) fn radius(arguments: &BracketArguments) -> Result<Status, Failure> {
     let report =
         dstab::radius(problem, &session.options().with_tolerance(arguments.tol), &session.budget)?;
     let (bracket, mut json) = (report.bracket(), session.finish(report.method()));
-    let ends = ends(&mut json, problem, bracket, arguments.tol);
-    let mut rows = match bracket.upper() {
+    let ends = ends(&mut json, problem, bracket, None, arguments.tol);
+    let mut rows = lyapunov::rows(&mut json, problem, report.proof());
+    rows += &match bracket.upper() {
         Some(0.0) => row("radius", "0: a member fails with Δ = 0"),
         Some(_) => row("radius", &ends),
+        None if report.method() == Method::Lmi => {
+            row("radius", &format!("{ends} by this test; `sweep` gives the true radius"))
+        }
         None => row("radius", &format!("{ends}; no failing Δ was found")),
     };
     if let Some(bound) = problem.perturbation().and_then(|x| x.bound()).map(|x| x.enclosure()) {
@@ -159,6 +175,6 @@ pub(crate) fn radius(arguments: &BracketArguments) -> Result<Status, Failure> {
             rows += &row("verdict", "unstable for the given bound");
         }
     }
-    rows.extend(bracket.witness().map(|member| witness::rows(problem, member)));
+    rows.extend(bracket.witness().map(|member| witness::rows(problem, member, None)));
     conclude(&session, json, rows, bracket)
 }

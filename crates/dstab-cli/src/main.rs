@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod lyapunov;
 mod map;
 mod output;
 mod roots;

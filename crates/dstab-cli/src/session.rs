@@ -116,7 +116,8 @@ impl<'a> Session<'a> {
     }
 
     pub(crate) fn options(&self) -> Options {
-        Options::default().with_method(self.arguments.method)
+        let options = Options::default().with_method(self.arguments.method);
+        self.arguments.degree.into_iter().fold(options, Options::with_degree)
     }
 
     /// Ends the search phase, and gives the keys that every JSON result starts with.

@@ -24,6 +24,7 @@ pub(crate) fn function_text(problem: &Problem, budget: &Budget) -> String {
     let order = problem.state_matrix().map_or(0, |matrix| matrix.rows());
     let longest = problem.delays().iter().map(|delay| delay.steps()).max().unwrap_or(0);
     let is_small = order <= LARGEST_EXPANDED && order * (longest + 1) <= 2 * LARGEST_EXPANDED;
+    let is_small = is_small && problem.polytope().is_none();
     let expanded = is_small.then(|| problem.characteristic(budget).ok()).flatten();
     let (variable, delayed) = (problem.variable(), if longest > 0 { " - Σ z^-h A_h" } else { "" });
     expanded.map_or_else(
@@ -35,6 +36,12 @@ pub(crate) fn function_text(problem: &Problem, budget: &Budget) -> String {
 /// The perturbation and the delays.
 fn matrix_rows(problem: &Problem) -> String {
     let mut text = String::new();
+    if let Some(polytope) = problem.polytope() {
+        text += &row(
+            "polytope",
+            &format!("A lies in the convex hull of {} matrices", polytope.vertices().len()),
+        );
+    }
     if let Some(perturbation) = problem.perturbation() {
         let form = match perturbation.channel() {
             Some([b, c, _]) => {

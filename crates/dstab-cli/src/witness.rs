@@ -1,6 +1,7 @@
 //! A failing member, as text and as JSON.
 
 use dstab::arith::{Complex64, Rational, decimal_of, format_rational, nearest_f64};
+use dstab::problem::Polytope;
 use dstab::text::short;
 use dstab::{Problem, Witness};
 use serde_json::{Value, json};
@@ -10,8 +11,13 @@ use crate::summary::{list, row};
 /// The most rows and columns of a perturbation that the text shows.
 const LARGEST_SHOWN: usize = 4;
 
-/// Each name with its value, or with its real and imaginary part.
-fn named<'a>(problem: &'a Problem, witness: &'a Witness) -> Vec<(&'a str, Vec<&'a Rational>)> {
+/// Each name with its value, or with its real and imaginary part. `scale` is the factor by which the
+/// polytope has grown.
+fn named<'a>(
+    problem: &'a Problem,
+    witness: &'a Witness,
+    scale: Option<&'a Rational>,
+) -> Vec<(&'a str, Vec<&'a Rational>)> {
     let mut named: Vec<(&str, Vec<_>)> = Vec::new();
     for (parameter, value) in problem.parameters().iter().zip(witness.parameters()) {
         match named.last_mut() {
@@ -19,7 +25,15 @@ fn named<'a>(problem: &'a Problem, witness: &'a Witness) -> Vec<(&'a str, Vec<&'
             _ => named.push((parameter.name(), vec![value])),
         }
     }
+    named.extend(scale.map(|scale| (Polytope::SCALE, vec![scale])));
     named
+}
+
+/// The weight of each vertex of the polytope.
+fn weights(problem: &Problem, witness: &Witness, scale: Option<&Rational>) -> Option<Vec<f64>> {
+    let weights =
+        problem.polytope()?.weights(witness.parameters(), scale.unwrap_or(&Rational::ONE))?;
+    Some(weights.iter().map(nearest_f64).collect())
 }
 
 /// A value as `--set` takes it.
@@ -33,8 +47,8 @@ fn exact_text(parts: &[&Rational]) -> String {
     }
 }
 
-pub(crate) fn json(problem: &Problem, witness: &Witness) -> Value {
-    let named = named(problem, witness);
+pub(crate) fn json(problem: &Problem, witness: &Witness, scale: Option<&Rational>) -> Value {
+    let named = named(problem, witness, scale);
     let number = |parts: &[&Rational]| match parts {
         [value] => json!(nearest_f64(value)),
         _ => parts.iter().map(|part| nearest_f64(part)).collect(),
@@ -43,6 +57,9 @@ pub(crate) fn json(problem: &Problem, witness: &Witness) -> Value {
         "parameters": named.iter().map(|(name, parts)| (*name, number(parts))).collect::<Value>(),
         "root": witness.root().map(|root| [root.re, root.im]),
     });
+    if let Some(weights) = weights(problem, witness, scale) {
+        json["weights"] = json!(weights);
+    }
     let mut delayed = Vec::new();
     for perturbation in witness.perturbations() {
         let pairs = |row: &Vec<Complex64>| row.iter().map(|x| [x.re, x.im]).collect::<Value>();
@@ -61,6 +78,7 @@ pub(crate) fn json(problem: &Problem, witness: &Witness) -> Value {
     if witness
         .parameters()
         .iter()
+        .chain(scale)
         .any(|value| decimal_of(nearest_f64(value)).as_ref() != Some(value))
     {
         json["exact"] = named.iter().map(|(name, parts)| (*name, exact_text(parts))).collect();
@@ -107,14 +125,16 @@ fn perturbation_rows(witness: &Witness) -> String {
     text
 }
 
-pub(crate) fn rows(problem: &Problem, witness: &Witness) -> String {
+pub(crate) fn rows(problem: &Problem, witness: &Witness, scale: Option<&Rational>) -> String {
     let values = list(
-        named(problem, witness)
+        named(problem, witness, scale)
             .iter()
             .map(|(name, parts)| format!("{name} = {}", exact_text(parts))),
     );
     let rows = if values.is_empty() { String::new() } else { row("fails at", &values) };
-    let rows = rows + &perturbation_rows(witness);
+    let weights = weights(problem, witness, scale)
+        .map(|all| row("weights", &list(all.iter().map(|&x| short(x, 7)))));
+    let rows = rows + &weights.unwrap_or_default() + &perturbation_rows(witness);
     let Some(root) = witness.root() else {
         if !witness.perturbations().is_empty() {
             return rows

@@ -13,7 +13,7 @@ use crate::model::Model;
 use crate::range::{Range, number};
 use crate::system::System;
 use crate::text::Evaluator;
-use crate::{Ball, BallMember, Parameter, Pinned, Problem, Result, Role, Warning};
+use crate::{Ball, BallMember, Parameter, Pinned, Polytope, Problem, Result, Role, Warning};
 
 /// A declared name other than a constant.
 struct Quantity<'a> {
@@ -44,7 +44,7 @@ impl Quantity<'_> {
 }
 
 pub(crate) fn assemble(draft: Draft, budget: &Budget) -> Result<Problem> {
-    let mut used = HashSet::new();
+    let mut used: HashSet<_> = draft.system.hidden().into_iter().map(|x| x.name).collect();
     for part in draft.system.parts() {
         used.extend(part.expr.names().into_iter().map(|name| name.0.to_owned()));
         used.extend(part.expr.intervals().map(|interval| interval.0));
@@ -80,8 +80,13 @@ pub(crate) fn assemble(draft: Draft, budget: &Budget) -> Result<Problem> {
     let fixed =
         quantities.iter().filter_map(|x| Some((x.declaration.name.clone(), x.pin.clone()?)));
     let fixed: Vec<_> = fixed.map(|(name, value)| Pinned { name, value }).collect();
-    let model = expand(&draft, layout.scope, &fixed, &mut evaluator)?;
+    let mut model = expand(&draft, layout.scope, &fixed, &mut evaluator)?;
     pinned.extend(fixed);
+    let mut overridden =
+        pinned.iter().map(Pinned::name).chain(layout.parameters.iter().map(Parameter::name));
+    if !overridden.any(|name| name == Polytope::SCALE) {
+        model.find_polytope(&layout.parameters);
+    }
 
     let region = crate::region::read(draft.region.as_ref(), model.variable(), &mut evaluator)?;
     used.extend(evaluator.used);

@@ -39,7 +39,7 @@ impl BallText {
         item: &Item<'a>,
         ball: usize,
     ) -> Result<(Self, Vec<(Item<'a>, MemberText)>)> {
-        let table = item.table()?.only(&["norm", "radius", "field", "center", "weight"], &[])?;
+        let table = item.table()?.only(&["norm", "radius", "field", "center", "weight"])?;
         let required = |key| table.get(key).ok_or_else(|| item.missing(key));
         let norm = Some(required("norm")?).filter(|norm| !norm.is_infinity());
         let field = table.get("field").map(Item::string).transpose()?;

@@ -69,22 +69,24 @@ impl Draft {
     }
 
     fn of(system: System) -> Self {
-        let (mut declarations, mut numbers) = (Vec::new(), HashMap::new());
+        let mut declarations = system.hidden();
         for Part { text, expr } in system.parts() {
             for (name, span, [lo, hi]) in expr.intervals() {
                 let range = RangeText::ends((text.slice(lo.span()), text.slice(hi.span())));
                 let (place, meaning) = (text.at(span), Meaning::Literal(range));
-                numbers.insert(name.clone(), declarations.len());
                 declarations.push(Declaration { name, place, meaning, pin: None });
             }
         }
+        let numbers = declarations.iter().map(|x| x.name.clone()).zip(0..).collect();
         Self { title: None, region: None, system, declarations, balls: Vec::new(), numbers }
     }
 
     fn read(file: &Place, folder: &Path) -> Result<Self> {
         let tree = document::parse(file)?;
         let root = Item::root(&tree, file).table()?;
-        if let Some(stray) = root.get("characteristic").or(root.get("plant")).or(root.get("A")) {
+        if let Some(stray) =
+            ["characteristic", "plant", "A", "vertices"].iter().find_map(|key| root.get(key))
+        {
             return Err(stray.key_place.error(format!("`{}` belongs under `[system]`", stray.key)));
         }
         let known = [
@@ -98,7 +100,7 @@ impl Draft {
             "perturbation",
             "delay",
         ];
-        let root = root.only(&known, &[])?;
+        let root = root.only(&known)?;
         refuse_late_region(&root)?;
         let system = root.get("system").ok_or_else(|| {
             let error = file.at(0..0).error("the problem has no `[system]` table");

@@ -41,16 +41,13 @@ impl<'a> Table<'a> {
         self.get(key).map_or(Ok(Vec::new()), |item| Ok(item.table()?.0))
     }
 
-    /// Refuses the keys that are not `known`. The `planned` ones belong to the format too.
-    pub(crate) fn only(self, known: &[&str], planned: &[&str]) -> Result<Self> {
+    /// Refuses the keys that are not `known`.
+    pub(crate) fn only(self, known: &[&str]) -> Result<Self> {
         let Some(Item { key, key_place, .. }) = self.0.iter().find(|x| !known.contains(&x.key))
         else {
             return Ok(self);
         };
-        Err(match planned.contains(key) {
-            true => key_place.error(format!("`{key}` is not supported yet")),
-            false => key_place.error(format!("unknown key `{key}`")).suggesting(key, known),
-        })
+        Err(key_place.error(format!("unknown key `{key}`")).suggesting(key, known))
     }
 }
 

@@ -32,6 +32,7 @@ mod matrix;
 mod model;
 mod overrides;
 mod perturbation;
+mod polytope;
 mod problem;
 mod range;
 mod region;
@@ -43,6 +44,7 @@ mod text;
 pub use error::{ProblemError, Warning};
 pub use overrides::Overrides;
 pub use perturbation::{Delay, Perturbation};
+pub use polytope::Polytope;
 pub use problem::{Ball, BallMember, Parameter, Pinned, Problem, Role};
 pub use source::Source;
 

@@ -2,12 +2,13 @@
 
 use std::sync::OnceLock;
 
-use dstab_expr::{QuasiPolynomial, Scope, SymbolicMatrix};
+use dstab_arith::{Number, Rational};
+use dstab_expr::{Constant, QuasiPolynomial, Scope, SymbolicMatrix};
 use dstab_proof::Budget;
 
 use crate::state::StateText;
 use crate::text::Evaluator;
-use crate::{Delay, Perturbation, Result};
+use crate::{Delay, Parameter, Perturbation, Polytope, Result};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Model {
@@ -20,6 +21,11 @@ pub(crate) struct StateModel {
     pub(crate) matrix: SymbolicMatrix,
     pub(crate) perturbation: Option<Perturbation>,
     pub(crate) delays: Vec<Delay>,
+    pub(crate) polytope: Option<Polytope>,
+    /// How far the polytope has grown.
+    scale: Rational,
+    /// Until they become the polytope.
+    vertices: Vec<SymbolicMatrix>,
     text: StateText,
     scope: Scope,
     /// Any outcome but a budget that ran out.
@@ -32,14 +38,55 @@ impl Model {
         scope: &Scope,
         evaluator: &mut Evaluator<'_>,
     ) -> Result<Self> {
+        let (vertices, matrix) = text.a.evaluate(scope, evaluator.budget)?;
         Ok(Self::State(Box::new(StateModel {
-            matrix: text.a.evaluate(scope, evaluator.budget)?,
+            matrix,
+            vertices,
+            polytope: None,
+            scale: Rational::ONE,
             perturbation: text.perturbation(scope, evaluator)?,
             delays: text.delays(scope, evaluator)?,
             text: text.clone(),
             scope: scope.clone(),
             characteristic: OnceLock::new(),
         })))
+    }
+
+    /// Takes the vertices for a polytope, if its coordinates are among `parameters`.
+    pub(crate) fn find_polytope(&mut self, parameters: &[Parameter]) {
+        let Self::State(state) = self else { return };
+        let vertices = std::mem::take(&mut state.vertices);
+        let coordinates =
+            Polytope::find_coordinates(vertices.len(), parameters).filter(|x| !x.is_empty());
+        state.polytope = coordinates.map(|coordinates| Polytope { vertices, coordinates });
+    }
+
+    /// Multiplies the bounds and the polytope's scale by `factor`.
+    pub(crate) fn grow(&mut self, factor: &Rational, budget: &Budget) -> Result<()> {
+        let Self::State(state) = self else { return Ok(()) };
+        let StateModel {
+            perturbation,
+            delays,
+            polytope,
+            scope,
+            text,
+            scale,
+            matrix,
+            characteristic,
+            ..
+        } = &mut **state;
+        let bounds = perturbation.iter_mut().flat_map(|x| &mut x.bound);
+        for bound in bounds.chain(delays.iter_mut().map(|delay| &mut delay.bound)) {
+            *bound = &*bound * &Number::from(factor.clone());
+        }
+        if let Some(polytope) = polytope {
+            *scale *= factor;
+            let value = Constant::new(scale.clone().into(), 0.into());
+            scope.add_constant(Polytope::SCALE, value.expect("a rational is a constant"));
+            (polytope.vertices, *matrix) = text.a.evaluate(scope, budget)?;
+            characteristic.take();
+        }
+        Ok(())
     }
 
     pub(crate) fn as_state(&self) -> Option<&StateModel> {

@@ -6,8 +6,9 @@ use dstab_proof::Budget;
 use dstab_region::Region;
 
 use crate::declare::Draft;
+use crate::error::Place;
 use crate::model::Model;
-use crate::{Delay, Overrides, Perturbation, ProblemError, Source, Warning};
+use crate::{Delay, Overrides, Perturbation, Polytope, ProblemError, Source, Warning};
 
 /// A system, its parameters, and the region that its poles should lie in.
 #[derive(Clone, Debug)]
@@ -84,7 +85,35 @@ impl Problem {
         self.model.variable()
     }
 
-    /// `A`, if the system was given as a state matrix.
+    /// The hull of `vertices`. It is `None` once an override has changed a coordinate or the scale:
+    /// what is left of them are then ordinary parameters of the state matrix.
+    pub fn polytope(&self) -> Option<&Polytope> {
+        self.model.as_state()?.polytope.as_ref()
+    }
+
+    /// The problem with all its uncertainty multiplied by a positive `factor`: the ranges and balls
+    /// about their nominal values, the polytope about its centroid, and the bounds.
+    pub fn grown(&self, factor: &Rational, budget: &Budget) -> Result<Self, ProblemError> {
+        if *factor <= Rational::ZERO {
+            return Err(Place::whole("factor", factor.to_string()).error("it must be positive"));
+        }
+        let (mut grown, number) = (self.clone(), Number::from(factor.clone()));
+        let coordinates = self.polytope().map_or(0..0, Polytope::coordinates);
+        for (index, Parameter { role, lo, hi, nominal, .. }) in
+            grown.parameters.iter_mut().enumerate()
+        {
+            if *role != Role::Design && !coordinates.contains(&index) {
+                for end in [lo, hi] {
+                    *end = &*nominal + &(&(&*end - &*nominal) * &number);
+                }
+            }
+        }
+        grown.balls.iter_mut().for_each(|ball| ball.radius = &ball.radius * &number);
+        grown.model.grow(factor, budget)?;
+        Ok(grown)
+    }
+
+    /// `A`, if the system was given as a state matrix or by `vertices`.
     pub fn state_matrix(&self) -> Option<&SymbolicMatrix> {
         self.model.as_state().map(|state| &state.matrix)
     }

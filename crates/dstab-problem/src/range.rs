@@ -53,7 +53,7 @@ impl RangeText {
 
     pub(crate) fn from_item(item: &Item<'_>) -> Result<Self> {
         if item.is_table() {
-            let table = item.table()?.only(&["nominal", "range"], &[])?;
+            let table = item.table()?.only(&["nominal", "range"])?;
             let (lo, hi) =
                 table.get("range").ok_or_else(|| item.missing("range"))?.pair("`[lo, hi]`")?;
             let nominal = table.get("nominal").map(Item::expression).transpose()?;

@@ -9,6 +9,7 @@ use dstab_proof::Budget;
 use crate::data::Wanted;
 use crate::document::{Item, Table};
 use crate::matrix::MatrixText;
+use crate::polytope::HullText;
 use crate::range::number;
 use crate::system::Part;
 use crate::text::{Evaluator, Text};
@@ -33,7 +34,7 @@ struct DelayText {
 
 #[derive(Clone, Debug)]
 pub(crate) struct StateText {
-    pub(crate) a: MatrixText,
+    pub(crate) a: HullText,
     pub(crate) variable: char,
     perturbation: Option<PerturbationText>,
     delays: Vec<DelayText>,
@@ -41,7 +42,7 @@ pub(crate) struct StateText {
 
 impl PerturbationText {
     fn read(item: &Item<'_>, order: usize, folder: &Path) -> Result<Self> {
-        let table = item.table()?.only(&["bound", "B", "C", "D"], &[])?;
+        let table = item.table()?.only(&["bound", "B", "C", "D"])?;
         let matrix = |key, wanted| {
             table.get(key).map(|item| MatrixText::read(item, folder, wanted)).transpose()
         };
@@ -87,7 +88,7 @@ impl PerturbationText {
 
 impl DelayText {
     fn read(item: &Item<'_>, order: usize, folder: &Path) -> Result<Self> {
-        let table = item.table()?.only(&["steps", "A", "bound"], &[])?;
+        let table = item.table()?.only(&["steps", "A", "bound"])?;
         let required = |key| table.get(key).ok_or_else(|| item.missing(key));
         Ok(Self {
             steps: required("steps")?.expression()?,
@@ -125,8 +126,8 @@ impl StateText {
         root: &Table<'_>,
         folder: &Path,
     ) -> Result<Self> {
-        let a = MatrixText::read(a, folder, Wanted::Square)?;
-        let order = a.shape().0;
+        let a = HullText::read(a, folder)?;
+        let order = a.order();
         let perturbation = root
             .get("perturbation")
             .map(|x| PerturbationText::read(x, order, folder))
@@ -150,8 +151,10 @@ impl StateText {
     /// Names the uncertain numbers of all the matrices in file order.
     fn number_literals(&mut self) -> Result<()> {
         let channel = self.perturbation.iter_mut().flat_map(|x| x.channel.iter_mut().flatten());
-        let matrices = [&mut self.a]
-            .into_iter()
+        let matrices = self
+            .a
+            .vertices
+            .iter_mut()
             .chain(channel)
             .chain(self.delays.iter_mut().map(|x| &mut x.a));
         let mut parts: Vec<_> = matrices
@@ -176,7 +179,8 @@ impl StateText {
 
     pub(crate) fn parts(&self) -> Vec<&Part> {
         let channel = self.perturbation.iter().flat_map(|x| x.channel.iter().flatten());
-        let matrices = [&self.a].into_iter().chain(channel).chain(self.delays.iter().map(|x| &x.a));
+        let matrices =
+            self.a.vertices.iter().chain(channel).chain(self.delays.iter().map(|x| &x.a));
         matrices.flat_map(MatrixText::parts).collect()
     }
 
@@ -186,7 +190,7 @@ impl StateText {
         evaluator: &mut Evaluator<'_>,
     ) -> Result<Option<Perturbation>> {
         let Some(text) = &self.perturbation else { return Ok(None) };
-        let channel = text.channel(self.a.shape().0, scope, evaluator.budget)?;
+        let channel = text.channel(self.a.order(), scope, evaluator.budget)?;
         Ok(Some(Perturbation { bound: bound(text.bound.as_ref(), evaluator)?, channel }))
     }
 
@@ -216,7 +220,8 @@ impl StateText {
             .iter()
             .zip(&self.delays)
             .map(|(delay, text)| (delay.steps, text.a.expressions()));
-        let terms: Vec<_> = [(0, self.a.expressions())].into_iter().chain(delayed).collect();
+        let terms: Vec<_> =
+            [(0, self.a.expressions(scope, budget)?)].into_iter().chain(delayed).collect();
         let terms: Vec<_> = terms.iter().map(|(steps, entries)| (*steps, &entries[..])).collect();
         scope
             .matrix_characteristic(&terms, self.variable, budget)

@@ -5,6 +5,7 @@ use std::path::Path;
 use dstab_expr::{Expr, Scope, limits};
 
 use crate::Result;
+use crate::declare::Declaration;
 use crate::document::{Item, Table};
 use crate::model::Model;
 use crate::state::StateText;
@@ -25,7 +26,7 @@ impl Part {
         if !item.is_table() {
             return Self::new(item.expression()?);
         }
-        let table = item.table()?.only(&["num", "den"], &[])?;
+        let table = item.table()?.only(&["num", "den"])?;
         table.get("num").ok_or_else(|| item.missing("num"))?;
         // In file order, which numbers the uncertain coefficients.
         let mut text =
@@ -104,10 +105,11 @@ impl System {
     /// `root` is the file's top-level table, and `folder` holds the file.
     pub(crate) fn read(item: &Item<'_>, root: &Table<'_>, folder: &Path) -> Result<Self> {
         let known = ["characteristic", "plant", "controller"];
-        let table = item.table()?.only(&[&known[..], &["A", "time"]].concat(), &["vertices"])?;
-        if let Some(matrix) = table.get("A") {
-            if let Some(other) = known.iter().find_map(|key| table.get(key)) {
-                return Err(other.key_place.error(format!("`{}` cannot go with `A`", other.key)));
+        let table = item.table()?.only(&[&known[..], &["A", "vertices", "time"]].concat())?;
+        if let Some(matrix) = table.get("vertices").or(table.get("A")) {
+            if let Some(other) = table.0.iter().find(|x| x.key != matrix.key && x.key != "time") {
+                let message = format!("`{}` cannot go with `{}`", other.key, matrix.key);
+                return Err(other.key_place.error(message));
             }
             let variable = variable_for(table.get("time"))?;
             return Ok(Self::State(Box::new(StateText::read(matrix, variable, root, folder)?)));
@@ -118,7 +120,7 @@ impl System {
                 .error(format!("`{}` needs a state matrix `A` under `[system]`", stray.key)));
         }
         if let Some(time) = table.get("time") {
-            let error = time.key_place.error("`time` only goes with `A`");
+            let error = time.key_place.error("`time` only goes with `A` or `vertices`");
             return Err(error.with_help("write `s` for continuous time, or `z` for discrete time"));
         }
         let uses_z = |item: &Item<'_>| {
@@ -148,6 +150,18 @@ impl System {
                 Err(item.place().error("`[system]` needs `characteristic`, `plant` or `A`"))
             }
         }
+    }
+
+    /// The names that the system brings with it, each with its place.
+    pub(crate) fn hidden(&self) -> Vec<Declaration> {
+        let Self::State(state) = self else { return Vec::new() };
+        let declare = |(name, meaning)| Declaration {
+            name,
+            place: state.a.place.clone(),
+            meaning,
+            pin: None,
+        };
+        state.a.declarations().into_iter().map(declare).collect()
     }
 
     /// The expressions, in file order.

@@ -1,24 +1,38 @@
 //! Is every member stable, and by what factor can the uncertainty grow?
 
+use dstab_arith::Rational;
 use dstab_exclusion::{ParameterSet, margin_by, quick_witness, shares};
 use dstab_interval::FamilyError;
 use dstab_poly::ExpansionError;
 use dstab_problem::Problem;
 use dstab_proof::{Bracket, Budget, Reason, Verdict};
 
-use crate::route::Route;
+use crate::inequalities::{self, Proof};
+use crate::route::{Route, require_bound};
 use crate::system::{System, uncertain_set};
-use crate::{DelayFigures, Error, Method, Options, state};
+use crate::{DelayFigures, Error, Method, Options, growth, state};
 
 /// A verdict, and the method behind it.
 #[derive(Clone, Debug)]
 pub struct CheckReport {
     pub(crate) verdict: Verdict,
     pub(crate) figures: Option<DelayFigures>,
+    #[cfg_attr(not(feature = "lmi"), allow(dead_code))]
+    pub(crate) proof: Option<Proof>,
     pub(crate) method: Method,
 }
 
 impl CheckReport {
+    pub(crate) fn new(verdict: Verdict, method: Method) -> Self {
+        Self { verdict, method, figures: None, proof: None }
+    }
+
+    /// The Lyapunov matrices that prove stability, if the method was [`Method::Lmi`].
+    #[cfg(feature = "lmi")]
+    pub fn proof(&self) -> Option<&crate::lmi::Proof> {
+        self.proof.as_ref()
+    }
+
     /// The numbers behind a delay test, if the method was one.
     pub fn delay_figures(&self) -> Option<&DelayFigures> {
         self.figures.as_ref()
@@ -41,10 +55,28 @@ pub struct MarginReport {
     pub(crate) bracket: Bracket,
     pub(crate) method: Method,
     pub(crate) shares: Vec<f64>,
+    pub(crate) scale: Option<Rational>,
     pub(crate) figures: Option<DelayFigures>,
+    #[cfg_attr(not(feature = "lmi"), allow(dead_code))]
+    pub(crate) proof: Option<Proof>,
 }
 
 impl MarginReport {
+    pub(crate) fn new(bracket: Bracket, method: Method) -> Self {
+        Self { bracket, method, shares: Vec::new(), scale: None, figures: None, proof: None }
+    }
+
+    /// The factor by which the problem's polytope is grown in the witness, if it is.
+    pub fn polytope_scale(&self) -> Option<&Rational> {
+        self.scale.as_ref()
+    }
+
+    /// The Lyapunov matrices that prove the lower bound, if the method was [`Method::Lmi`].
+    #[cfg(feature = "lmi")]
+    pub fn proof(&self) -> Option<&crate::lmi::Proof> {
+        self.proof.as_ref()
+    }
+
     /// The numbers behind a delay test, if the method was one.
     pub fn delay_figures(&self) -> Option<&DelayFigures> {
         self.figures.as_ref()
@@ -114,9 +146,26 @@ fn by_exact(
 /// ```
 pub fn check(problem: &Problem, options: &Options, budget: &Budget) -> Result<CheckReport, Error> {
     options.validate()?;
-    let report = |verdict, method| Ok(CheckReport { verdict, method, figures: None });
+    uncertain_set(problem)?;
+    require_bound(problem)?;
+    if inequalities::scale_better(problem, options, budget)
+        && let Some(report) = inequalities::try_check(problem, options, budget)?
+    {
+        return Ok(report);
+    }
+    check_by_route(problem, options, budget)
+}
+
+/// The same, without the first try that `auto` gives to matrix inequalities.
+pub(crate) fn check_by_route(
+    problem: &Problem,
+    options: &Options,
+    budget: &Budget,
+) -> Result<CheckReport, Error> {
+    let report = |verdict, method| Ok(CheckReport::new(verdict, method));
     let set = uncertain_set(problem)?;
     match Route::choose(problem, options.method, budget)? {
+        Route::Lmi => return inequalities::check(problem, options, budget),
         Route::Sweep => return state::check_by_sweep(problem, &set, budget),
         Route::Delay(test) => return state::check_by_test(problem, test, options, budget),
         Route::Function => {}
@@ -169,8 +218,40 @@ pub fn margin(
     budget: &Budget,
 ) -> Result<MarginReport, Error> {
     options.validate()?;
+    uncertain_set(problem)?;
+    require_bound(problem)?;
+    if !inequalities::scale_better(problem, options, budget) {
+        return margin_by_route(problem, 0.0, options, budget);
+    }
+    let first = inequalities::try_margin(problem, options, budget)?;
+    if first.bracket.reason().is_none() {
+        return Ok(first);
+    }
+    let last = margin_by_route(problem, first.bracket.lower(), options, budget)?;
+    let bracket = inequalities::merged(&first.bracket, &last.bracket, options.tolerance());
+    let failing = if bracket.upper() == last.bracket.upper() { &last } else { &first };
+    let (shares, scale) = (failing.shares.clone(), failing.scale.clone());
+    let proving = if first.bracket.lower() >= last.bracket.lower() && first.proof.is_some() {
+        first
+    } else {
+        last
+    };
+    Ok(MarginReport { bracket, shares, scale, ..proving })
+}
+
+/// Factors up to `proved` are known to be stable.
+fn margin_by_route(
+    problem: &Problem,
+    proved: f64,
+    options: &Options,
+    budget: &Budget,
+) -> Result<MarginReport, Error> {
     let (set, tolerance) = (uncertain_set(problem)?, options.tolerance());
     match Route::choose(problem, options.method, budget)? {
+        Route::Lmi => return inequalities::margin(problem, options, budget),
+        Route::Sweep | Route::Function if problem.polytope().is_some() => {
+            return growth::polytope_margin(problem, proved, options, budget);
+        }
         Route::Sweep => return state::margin_by_sweep(problem, &set, options, budget),
         Route::Delay(test) => return state::margin_by_test(problem, test, options, budget),
         Route::Function => {}
@@ -179,12 +260,7 @@ pub fn margin(
         Ok(system) => system,
         Err(error) => {
             let bracket = Bracket::new(0.0, None, Some(error.into_stop()?.into()));
-            return Ok(MarginReport {
-                bracket,
-                method: options.method,
-                shares: Vec::new(),
-                figures: None,
-            });
+            return Ok(MarginReport::new(bracket, options.method));
         }
     };
     let exactly = |method| {
@@ -226,5 +302,5 @@ pub fn margin(
     }
     let shares =
         bracket.witness().map_or_else(Vec::new, |witness| shares(system.family(), &set, witness));
-    Ok(MarginReport { bracket, method, shares, figures: None })
+    Ok(MarginReport { shares, ..MarginReport::new(bracket, method) })
 }

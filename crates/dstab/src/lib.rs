@@ -17,14 +17,21 @@
 //! assert!((report.map().area().stable - 1.0).abs() < 1e-3);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! The cargo features `lmi` (matrix inequalities, with the solver Clarabel) and `plot` (pictures) are
+//! on by default. A program that links a BLAS and LAPACK of its own needs `system-blas`.
 
 mod checking;
 mod curves;
 mod decomposition;
 mod error;
+mod glance;
+mod growth;
 mod hopeless;
+mod inequalities;
 mod mapping;
 mod options;
+#[cfg(feature = "plot")]
 pub mod picture;
 mod roots;
 mod route;
@@ -42,7 +49,10 @@ pub use dstab_expr as expr;
 pub use dstab_fractional as fractional;
 pub use dstab_interval as interval;
 pub use dstab_interval::{Curve, CurveKind, Curves};
+#[cfg(feature = "lmi")]
+pub use dstab_lmi as lmi;
 pub use dstab_map as paving;
+#[cfg(feature = "plot")]
 pub use dstab_plot as plot;
 pub use dstab_poly as poly;
 pub use dstab_problem as problem;

@@ -29,6 +29,9 @@ pub enum Method {
     DelayDirect,
     /// Their sharper test along the disk's boundary. It only proves stability.
     DelayBoundary,
+    /// Lyapunov matrices from linear matrix inequalities, for a state matrix. It only proves
+    /// stability, but scales to many parameters or vertices. It needs the cargo feature `lmi`.
+    Lmi,
 }
 
 const METHOD_NAMES: &[(Method, &str)] = &[
@@ -40,6 +43,7 @@ const METHOD_NAMES: &[(Method, &str)] = &[
     (Method::Sweep, "sweep"),
     (Method::DelayDirect, "delay-direct"),
     (Method::DelayBoundary, "delay-boundary"),
+    (Method::Lmi, "lmi"),
 ];
 
 impl Method {
@@ -74,6 +78,7 @@ pub struct Options {
     pub(crate) counts: bool,
     tolerance: Option<f64>,
     pub(crate) d_max: Option<f64>,
+    pub(crate) degree: Option<usize>,
 }
 
 impl Options {
@@ -95,6 +100,14 @@ impl Options {
     #[must_use]
     pub fn with_d_max(mut self, d_max: f64) -> Self {
         self.d_max = Some(d_max);
+        self
+    }
+
+    /// The degree of the Lyapunov matrices in the parameter, for [`Method::Lmi`]: 1 by default, and
+    /// at most 16. On a polytope, 0 asks for matrices that are common to all vertices.
+    #[must_use]
+    pub fn with_degree(mut self, degree: usize) -> Self {
+        self.degree = Some(degree);
         self
     }
 
@@ -131,6 +144,14 @@ impl Options {
         if self.d_max.is_some() && self.method != Method::Rectangles {
             return Err(Error::Invalid("d-max belongs to the method `rectangles`".into()));
         }
-        Ok(())
+        match self.degree {
+            Some(_) if self.method != Method::Lmi => {
+                Err(Error::Invalid("degree belongs to the method `lmi`".into()))
+            }
+            Some(degree @ 17..) => {
+                Err(Error::Invalid(format!("degree must be at most 16, not {degree}")))
+            }
+            _ => Ok(()),
+        }
     }
 }

@@ -20,6 +20,8 @@ pub(crate) enum Route {
     Sweep,
     /// A sufficient test for discrete delays.
     Delay(DelayTest),
+    /// Linear matrix inequalities.
+    Lmi,
 }
 
 impl Route {
@@ -29,11 +31,7 @@ impl Route {
         method: Method,
         budget: &Budget,
     ) -> Result<Self, Error> {
-        if problem.perturbation().is_some_and(|x| x.bound().is_none()) {
-            return Err(Error::Invalid(
-                "`[perturbation]` has no `bound`: give one, or ask for the radius".into(),
-            ));
-        }
+        require_bound(problem)?;
         match method {
             Method::Auto if problem.is_perturbed() || is_costly(problem, budget) => Ok(Self::Sweep),
             Method::Auto => Ok(Self::Function),
@@ -42,6 +40,7 @@ impl Route {
             {
                 Err(method.refuses("the system is not given as a state matrix `A`"))
             }
+            Method::Lmi => Ok(Self::Lmi),
             Method::Sweep => Ok(Self::Sweep),
             Method::DelayDirect => Ok(Self::Delay(DelayTest::Direct)),
             Method::DelayBoundary => Ok(Self::Delay(DelayTest::Boundary)),
@@ -50,6 +49,15 @@ impl Route {
             }
             _ => Ok(Self::Function),
         }
+    }
+}
+
+pub(crate) fn require_bound(problem: &Problem) -> Result<(), Error> {
+    match problem.perturbation().is_some_and(|x| x.bound().is_none()) {
+        true => Err(Error::Invalid(
+            "`[perturbation]` has no `bound`: give one, or ask for the radius".into(),
+        )),
+        false => Ok(()),
     }
 }
 
@@ -90,5 +98,7 @@ fn expected_products(problem: &Problem, order: usize) -> f64 {
     }
     let by_each: f64 = rows_with.iter().map(|&rows| f64::from(rows + 1)).product();
     let by_total: f64 = (1..=order).map(|k| (rows_with.len() + k) as f64 / k as f64).product();
-    (order * order * entries) as f64 * by_each.min(by_total)
+    // A polytope's entries are not affine in its coordinates.
+    let terms = if problem.polytope().is_some() { by_each } else { by_each.min(by_total) };
+    (order * order * entries) as f64 * terms
 }

@@ -7,6 +7,7 @@ use dstab_problem::Problem;
 use dstab_proof::{Bracket, Budget, Reason, Verdict};
 use dstab_radius::{Analysis, DelayTest, DelayTests, ParametricMatrix, System, SystemError};
 
+use crate::inequalities::{self, Proof};
 use crate::system::uncertain_set;
 use crate::{CheckReport, Error, MarginReport, Method, Options};
 
@@ -42,11 +43,19 @@ impl DelayFigures {
 /// Bounds on a stability radius, and the method behind them.
 #[derive(Clone, Debug)]
 pub struct RadiusReport {
-    bracket: Bracket,
-    method: Method,
+    pub(crate) bracket: Bracket,
+    pub(crate) method: Method,
+    #[cfg_attr(not(feature = "lmi"), allow(dead_code))]
+    pub(crate) proof: Option<Proof>,
 }
 
 impl RadiusReport {
+    /// The Lyapunov matrices that prove the lower bound, if the method was [`Method::Lmi`].
+    #[cfg(feature = "lmi")]
+    pub fn proof(&self) -> Option<&crate::lmi::Proof> {
+        self.proof.as_ref()
+    }
+
     /// The bounds. The witness lists the problem's parameters in order.
     pub fn bracket(&self) -> &Bracket {
         &self.bracket
@@ -117,9 +126,13 @@ pub(crate) fn check_by_sweep(
     set: &ParameterSet,
     budget: &Budget,
 ) -> Result<CheckReport, Error> {
+    if let Some(witness) = problem.polytope().and_then(|_| crate::glance::witness(problem, budget))
+    {
+        return Ok(CheckReport::new(Verdict::Unstable(witness), Method::Sweep));
+    }
     match Analysis::new(&state_space(problem)?, problem.region(), set).check(budget) {
         Verdict::Undecided(Reason::Undefined(cause)) => Err(undefined(problem, set, &cause)),
-        verdict => Ok(CheckReport { verdict, method: Method::Sweep, figures: None }),
+        verdict => Ok(CheckReport::new(verdict, Method::Sweep)),
     }
 }
 
@@ -135,7 +148,7 @@ pub(crate) fn margin_by_sweep(
         return Err(crate::checking::nothing_uncertain());
     }
     let bracket = defined(problem, set, analysis.margin(options.tolerance(), budget))?;
-    Ok(MarginReport { bracket, method: Method::Sweep, shares: Vec::new(), figures: None })
+    Ok(MarginReport::new(bracket, Method::Sweep))
 }
 
 fn delay_tests(problem: &Problem, options: &Options, budget: &Budget) -> Result<DelayTests, Error> {
@@ -156,9 +169,8 @@ pub(crate) fn check_by_test(
 ) -> Result<CheckReport, Error> {
     let tests = delay_tests(problem, options, budget)?;
     Ok(CheckReport {
-        verdict: tests.verdict(test),
-        method: options.method,
         figures: Some(DelayFigures::of(&tests)),
+        ..CheckReport::new(tests.verdict(test), options.method)
     })
 }
 
@@ -173,12 +185,7 @@ pub(crate) fn margin_by_test(
         return Err(options.method.refuses("no `bound` is positive, so there is nothing to scale"));
     }
     let figures = Some(DelayFigures::of(&tests));
-    Ok(MarginReport {
-        bracket: tests.margin(test),
-        method: options.method,
-        shares: Vec::new(),
-        figures,
-    })
+    Ok(MarginReport { figures, ..MarginReport::new(tests.margin(test), options.method) })
 }
 
 /// Brackets the least norm of a complex `Δ` that makes some member fail. The parameters keep their
@@ -199,8 +206,8 @@ pub fn radius(
     budget: &Budget,
 ) -> Result<RadiusReport, Error> {
     options.validate()?;
-    if !matches!(options.method, Method::Auto | Method::Sweep) {
-        return Err(options.method.refuses("it gives no radius; `sweep` does"));
+    if !matches!(options.method, Method::Auto | Method::Sweep | Method::Lmi) {
+        return Err(options.method.refuses("it gives no radius; `sweep` and `lmi` do"));
     }
     if problem.state_matrix().is_none() {
         return Err(Error::Invalid(
@@ -209,7 +216,27 @@ pub fn radius(
         ));
     }
     let (system, set) = (state_space(problem)?, uncertain_set(problem)?);
-    let bracket =
-        Analysis::new(&system, problem.region(), &set).radius(options.tolerance(), budget);
-    Ok(RadiusReport { bracket: defined(problem, &set, bracket)?, method: Method::Sweep })
+    if options.method == Method::Lmi {
+        return inequalities::radius(problem, options, budget);
+    }
+    let mut first = None;
+    if inequalities::scale_better(problem, options, budget) {
+        if let Some(witness) = crate::glance::witness(problem, budget) {
+            let bracket = Bracket::new(0.0, Some((0.0, witness)), None);
+            return Ok(RadiusReport { bracket, method: Method::Sweep, proof: None });
+        }
+        first = Some(inequalities::radius(problem, options, budget)?);
+    }
+    let swept = Analysis::new(&system, problem.region(), &set).radius(options.tolerance(), budget);
+    Ok(match first.filter(|first| first.bracket.lower() > swept.lower()) {
+        Some(first) => RadiusReport {
+            bracket: inequalities::merged(&first.bracket, &swept, options.tolerance()),
+            ..first
+        },
+        None => RadiusReport {
+            bracket: defined(problem, &set, swept)?,
+            method: Method::Sweep,
+            proof: None,
+        },
+    })
 }

@@ -1,6 +1,7 @@
 //! The command, as a user or a script runs it.
 
 mod check;
+mod lmi;
 mod map;
 mod radius;
 mod roots;

@@ -2,6 +2,7 @@
 
 mod atoms;
 pub(crate) mod berkowitz;
+mod blend;
 mod fraction;
 mod functions;
 mod matrix;

@@ -114,7 +114,7 @@ fn contents(path: &Path) -> Reading<Vec<u8>> {
 
 /// Reads `{ file = "...", ... }`, with the path relative to `folder`.
 pub(crate) fn read(item: &Item<'_>, folder: &Path, wanted: Wanted) -> Result<Numbers> {
-    let keys = item.table()?.only(&["file", "name", "decimal"], &[])?;
+    let keys = item.table()?.only(&["file", "name", "decimal"])?;
     let file = keys.get("file").ok_or_else(|| item.missing("file"))?.string()?;
     let path = folder.join(&file.value);
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();

@@ -8,7 +8,10 @@ fn each_error_has_its_place_and_cause() {
     let alone = [
         ("@", "no `[system]`"),
         ("[@sistem]", "did you mean `system`"),
-        ("[system]\n@vertices = 1", "not supported yet"),
+        ("[system]\nvertices = @1", "a list of matrices"),
+        ("[system]\nvertices = @[]", "1 to 1024 matrices"),
+        ("[system]\nvertices = [[[1]], @[[1, 2]]]", "must be 1 by 1"),
+        ("[system]\nvertices = [[[1]]]\n@A = [[1]]", "cannot go with `vertices`"),
         ("[system]\ncharacteristic = 's'\n@plant = 1", "cannot go with"),
         ("[system]\nplant = 's'\n@region = 'schur'", "before the first table"),
         ("[system]\nplant = \"\"\"\n  s \\\n  + \\u03c0\\t+ ω² \n + 1@,5\"\"\"", "decimal comma"),

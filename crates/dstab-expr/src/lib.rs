@@ -12,6 +12,7 @@
 //! # Ok::<(), dstab_expr::ExprError>(())
 //! ```
 
+mod advice;
 mod constant;
 mod display;
 mod error;
@@ -24,6 +25,7 @@ mod matrix;
 mod parser;
 mod quasi;
 mod scope;
+mod structure;
 mod syntax;
 
 pub use constant::Constant;

@@ -1,6 +1,6 @@
 //! The meaning of names.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use dstab_arith::Interval;
 use dstab_proof::Budget;
@@ -8,7 +8,7 @@ use dstab_proof::Budget;
 use crate::expand::Expander;
 use crate::lexer::{continues_name, starts_name};
 use crate::syntax::Function;
-use crate::{Constant, Expr, ExprError, QuasiPolynomial, Span, SymbolicMatrix, closest, limits};
+use crate::{Constant, Expr, ExprError, QuasiPolynomial, Span, SymbolicMatrix, advice, limits};
 
 const BUILT_IN: [&str; 5] = ["s", "z", "j", "pi", "π"];
 
@@ -51,6 +51,7 @@ pub struct Scope {
     pub(crate) names: Vec<String>,
     pub(crate) labels: Vec<String>,
     pub(crate) ranges: Vec<Interval>,
+    spare: BTreeSet<String>,
 }
 
 impl Scope {
@@ -148,25 +149,17 @@ impl Scope {
         Expander::new(self, &terms[0].1[0], budget).determinant(terms, order, variable)
     }
 
+    /// Notes a name that is declared but has no meaning here, so that advice can mention it.
+    pub fn add_spare_name(&mut self, name: &str) {
+        self.spare.insert(name.to_owned());
+    }
+
     pub(crate) fn unknown(&self, name: &str, span: &Span) -> ExprError {
         let error = ExprError::new(format!("unknown name `{name}`"), span);
-        let known = |part: &str| self.bindings.contains_key(part) || BUILT_IN.contains(&part);
-        let mut halves = name.char_indices().skip(1).map(|(at, _)| name.split_at(at));
-        let candidates = self.bindings.keys().map(String::as_str).chain(BUILT_IN);
-        if let Some((a, b)) = halves.find(|(a, b)| known(a) && known(b)) {
-            error.with_help(format!("for a product, write `{a}*{b}`"))
-        } else if name == "e" {
-            error.with_help("declare it, or write `exp(1)` for Euler's number")
-        } else if name == "log" {
-            error.with_help("the natural logarithm is `ln`")
-        } else if name.starts_with(['s', 'z']) && name[1..].parse::<usize>().is_ok() {
-            error.with_help(format!("for a power, write `{}^{}`", &name[..1], &name[1..]))
-        } else if let Some(other) =
-            closest(name, candidates.chain(Function::ALL.map(Function::name)))
-        {
-            error.with_help(format!("did you mean `{other}`?"))
-        } else {
-            error
+        let declared = self.bindings.keys().chain(&self.spare).map(String::as_str);
+        match advice::for_unknown(name, &declared.chain(BUILT_IN).collect()) {
+            Some(help) => error.with_help(help),
+            None => error,
         }
     }
 }

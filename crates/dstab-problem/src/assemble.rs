@@ -15,6 +15,8 @@ use crate::system::System;
 use crate::text::Evaluator;
 use crate::{Ball, BallMember, Parameter, Pinned, Polytope, Problem, Result, Role, Warning};
 
+const MOST_WARNINGS: usize = 20;
+
 /// A declared name other than a constant.
 struct Quantity<'a> {
     declaration: &'a Declaration,
@@ -67,6 +69,7 @@ pub(crate) fn assemble(draft: Draft, budget: &Budget) -> Result<Problem> {
     }
 
     let mut layout = Layout { scope: evaluator.scope.clone(), parameters: vec![], balls: vec![] };
+    evaluator.varying.iter().for_each(|name| layout.scope.add_spare_name(name));
     let mut last_ball = None;
     for quantity in quantities.iter().filter(|quantity| quantity.is_free()) {
         match &quantity.domain {
@@ -91,7 +94,7 @@ pub(crate) fn assemble(draft: Draft, budget: &Budget) -> Result<Problem> {
     let region = crate::region::read(draft.region.as_ref(), model.variable(), &mut evaluator)?;
     used.extend(evaluator.used);
     Ok(Problem {
-        warnings: unused(&draft.declarations, &used)?,
+        warnings: draft.warning.into_iter().chain(unused(&draft.declarations, &used)?).collect(),
         title: draft.title,
         region,
         region_text: draft.region.map(|text| text.value),
@@ -287,6 +290,11 @@ fn unused(declarations: &[Declaration], used: &HashSet<String>) -> Result<Vec<Wa
             message: format!("the {kind} `{name}` is not used"),
             place: place.clone(),
         });
+    }
+    if warnings.len() > MOST_WARNINGS {
+        let more = warnings.len() - MOST_WARNINGS;
+        warnings.truncate(MOST_WARNINGS);
+        warnings[MOST_WARNINGS - 1].message += &format!(", nor are {more} more names");
     }
     Ok(warnings)
 }

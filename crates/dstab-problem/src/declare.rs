@@ -13,7 +13,9 @@ use crate::range::RangeText;
 use crate::source::Content;
 use crate::system::{Part, System};
 use crate::text::Text;
-use crate::{Overrides, Result};
+use crate::{Overrides, Result, Warning};
+
+const MOST_NAMES: usize = 10_000;
 
 pub(crate) enum Meaning {
     Constant(Text),
@@ -52,6 +54,7 @@ pub(crate) struct Draft {
     pub(crate) system: System,
     pub(crate) declarations: Vec<Declaration>,
     pub(crate) balls: Vec<BallText>,
+    pub(crate) warning: Option<Warning>,
     numbers: HashMap<String, usize>,
 }
 
@@ -61,7 +64,9 @@ impl Draft {
             Content::Expression(place) => {
                 Self::of(System::Characteristic(Part::new(Text::verbatim(place))?))
             }
-            Content::Toml { file, folder } => Self::read(&file, &folder)?,
+            Content::Toml { file, folder, warning } => {
+                Self { warning, ..Self::read(&file, &folder)? }
+            }
         };
         draft.apply(overrides)?;
         draft.declarations.sort_by_key(Declaration::rank);
@@ -78,7 +83,15 @@ impl Draft {
             }
         }
         let numbers = declarations.iter().map(|x| x.name.clone()).zip(0..).collect();
-        Self { title: None, region: None, system, declarations, balls: Vec::new(), numbers }
+        Self {
+            title: None,
+            region: None,
+            system,
+            declarations,
+            balls: Vec::new(),
+            warning: None,
+            numbers,
+        }
     }
 
     fn read(file: &Place, folder: &Path) -> Result<Self> {
@@ -147,6 +160,11 @@ impl Draft {
                 _ => place.error(error.message()),
             }
         })?;
+        if self.declarations.len() >= MOST_NAMES {
+            let message =
+                format!("a problem may have {MOST_NAMES} parameters and constants at most");
+            return Err(place.error(message));
+        }
         if self.numbers.insert(name.to_owned(), self.declarations.len()).is_some() {
             return Err(place.error(format!("`{name}` is declared twice")));
         }

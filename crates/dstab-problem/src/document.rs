@@ -14,9 +14,34 @@ pub(crate) fn parse(file: &Place) -> Result<Spanned<DeValue<'_>>> {
             Some(key) if error.message() == "duplicate key" => format!("`{key}` is given twice"),
             _ => format!("invalid TOML: {}", error.message()),
         };
-        place.error(message)
+        let error = place.error(message);
+        slip(&file.input.text, place.span.start).into_iter().fold(error, ProblemError::with_help)
     })?;
     Ok(Spanned::new(0..0, DeValue::Table(table.into_inner())))
+}
+
+/// Advice on a common slip in the line where TOML failed, at byte `at`.
+fn slip(text: &str, at: usize) -> Option<&'static str> {
+    let (before, after) = text.split_at(text.floor_char_boundary(at));
+    let (before, after) = (before.rsplit('\n').next()?, after.split('\n').next()?);
+    let (line, digit) = ([before, after].concat(), |c: char| c.is_ascii_digit());
+    let is_decimal_comma =
+        before.ends_with(digit) && after.strip_prefix(',').is_some_and(|x| x.starts_with(digit));
+    let is_bare_point = after.starts_with('.')
+        || (before.ends_with('.') && before.trim_end_matches('.').ends_with(digit));
+    Some(match () {
+        () if line.contains(['“', '”', '„', '‘', '’']) => {
+            "use straight quotes, not curly ones"
+        }
+        () if line.contains('\u{a0}') => "this line has a no-break space: type an ordinary one",
+        () if line.starts_with("```") => "remove the lines of backticks",
+        () if is_decimal_comma => "write a decimal point, not a decimal comma: `0.5`",
+        () if is_bare_point => "outside quotes, a point needs a digit on each side: `0.5`, `1.0`",
+        () if line.contains('−') && !line.contains('"') => {
+            "outside quotes, the minus sign is `-`"
+        }
+        () => return None,
+    })
 }
 
 /// A value, with the key that it stands under.

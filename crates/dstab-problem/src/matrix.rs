@@ -7,7 +7,7 @@ use dstab_expr::{Expr, Scope, SymbolicMatrix};
 use dstab_proof::Budget;
 
 use crate::Result;
-use crate::data::{self, Numbers, Wanted};
+use crate::data::{self, LARGEST_SIDE, Numbers, Wanted};
 use crate::document::Item;
 use crate::error::Place;
 use crate::system::Part;
@@ -37,6 +37,7 @@ fn typed(item: &Item<'_>) -> Result<Entries> {
         None => string_rows(&item.string().map_err(|_| item.expected(FORMS))?)?,
     };
     let (place, columns) = (item.place(), rows.first().map_or(0, Vec::len));
+    check_side(rows.len().max(columns), &place)?;
     if columns == 0 {
         return Err(place.error(format!("`{}` has no entries", item.key)));
     }
@@ -109,6 +110,15 @@ impl MatrixText {
     }
 }
 
+fn check_side(side: usize, place: &Place) -> Result<()> {
+    match side > LARGEST_SIDE {
+        true => {
+            Err(place.error(format!("a matrix may have {LARGEST_SIDE} rows and columns at most")))
+        }
+        false => Ok(()),
+    }
+}
+
 fn array_row(row: &Item<'_>) -> Result<Vec<Text>> {
     let entry = |item: &Item<'_>| match item.array() {
         Some(_) => crate::system::literal(item),
@@ -156,6 +166,7 @@ fn string_rows(text: &Text) -> Result<Vec<Vec<Text>>> {
             _ => false,
         };
         if ends_entry {
+            check_side(rows.len().max(row.len()), &text.place)?;
             row.extend(start.take().map(|start| body.slice(start..at)));
         } else if !is_blank(c) {
             (start, awaits_entry) = (start.or(Some(at)), false);
@@ -168,7 +179,7 @@ fn string_rows(text: &Text) -> Result<Vec<Vec<Text>>> {
             }
             ',' if ends_entry => awaits_entry = true,
             ';' | '\n' if ends_entry => {
-                rows.push(std::mem::take(&mut row));
+                rows.extend((!row.is_empty()).then(|| std::mem::take(&mut row)));
                 awaits_entry = true;
             }
             _ => {}

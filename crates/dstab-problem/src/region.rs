@@ -182,7 +182,18 @@ impl Parser<'_, '_> {
                 list if list.is_empty() => format!("`{name}` takes no arguments"),
                 list => format!("expected `{name}({list})`"),
             };
-            return Err(self.since(start).error(message));
+            let error = self.since(start).error(message);
+            let is_split = |pair: &[Text]| {
+                pair[1].place.span.start == pair[0].place.span.end + 1
+                    && pair[0].value.ends_with(|c: char| c.is_ascii_digit())
+                    && pair[1].value.starts_with(|c: char| c.is_ascii_digit())
+            };
+            return Err(
+                match arguments.len() > slots.len() && arguments.windows(2).any(is_split) {
+                    true => error.with_help("write a decimal point, not a decimal comma: `0.5`"),
+                    false => error,
+                },
+            );
         }
         let mut values = Vec::new();
         for (text, slot) in arguments.iter().zip(*slots) {

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use crate::error::Place;
-use crate::{ProblemError, Result};
+use crate::{ProblemError, Result, Warning};
 
 /// The text of a problem. Nothing is read until it is loaded.
 #[derive(Clone, Debug)]
@@ -22,6 +22,7 @@ pub(crate) enum Content {
     Toml {
         file: Place,
         folder: PathBuf,
+        warning: Option<Warning>,
     },
     Expression(Place),
 }
@@ -68,7 +69,15 @@ impl Source {
         }
         match decode(&bytes).filter(|text| !text.contains('\0')) {
             Some(text) => {
-                Ok(Content::Toml { file: Place::whole(&name, text.replace("\r\n", "\n")), folder })
+                let file = Place::whole(&name, text.replace("\r\n", "\n").replace('\r', "\n"));
+                // Text in UTF-16 has zero bytes, which no other text may have.
+                let is_guess = str::from_utf8(&bytes).is_err() && !bytes.contains(&0);
+                let first = file.input.text.find(|c: char| !c.is_ascii()).filter(|_| is_guess);
+                let warning = first.map(|at| Warning {
+                    message: "the file is not UTF-8, so it is read as Windows-1252".into(),
+                    place: file.at(at..at),
+                });
+                Ok(Content::Toml { file, folder, warning })
             }
             None => Err(ProblemError::new(format!("`{name}` is not a text file"))),
         }

@@ -129,6 +129,10 @@ impl System {
         };
         let variable = if table.0.iter().any(uses_z) { 'z' } else { 's' };
         match known.map(|key| table.get(key)) {
+            [Some(list), None, None] if list.array().is_some() => {
+                let help = "write the powers out, as in \"s^2 + [2, 3]*s + 1\"";
+                Err(list.expected("an expression").with_help(help))
+            }
             [Some(only), None, None] => Part::new(only.expression()?).map(Self::Characteristic),
             [Some(_), Some(other), _] | [Some(_), _, Some(other)] => Err(other
                 .key_place

@@ -65,7 +65,9 @@ impl FromStr for Method {
     fn from_str(name: &str) -> Result<Self, Error> {
         METHOD_NAMES.iter().find(|entry| entry.1 == name).map(|entry| entry.0).ok_or_else(|| {
             let names: Vec<_> = METHOD_NAMES.iter().map(|entry| entry.1).collect();
-            Error::Invalid(format!("the methods are {}", names.join(", ")))
+            let near = dstab_expr::closest(name, names.iter().copied());
+            let hint = near.map_or(String::new(), |near| format!("; did you mean `{near}`?"));
+            Error::Invalid(format!("the methods are {}{hint}", names.join(", ")))
         })
     }
 }

@@ -5,6 +5,23 @@ use super::LARGEST_SIDE;
 /// Room for titles and labels beyond the largest matrix.
 const MOST_CELLS: usize = LARGEST_SIDE + 20;
 
+/// The names of a column of labels.
+const CORNERS: [&str; 13] = [
+    "",
+    "#",
+    "row",
+    "index",
+    "idx",
+    "id",
+    "no",
+    "no.",
+    "nr",
+    "nr.",
+    "label",
+    "state",
+    "unnamed: 0",
+];
+
 /// A line's number, and what is wrong there.
 pub(super) type Fault = (usize, String);
 
@@ -58,11 +75,16 @@ pub(super) fn is_numbering<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> 
         .any(|first| cells.clone().zip(first..).all(|(cell, k)| cell.parse() == Ok::<usize, _>(k)))
 }
 
-/// The rows that should hold numbers, and whether they had labels.
-pub(super) fn body<'a>(
-    lines: &[(usize, &'a str)],
-    separator: char,
-) -> Result<(Vec<Row<'a>>, bool), Fault> {
+/// The rows that should hold numbers.
+pub(super) struct Body<'a> {
+    pub(super) rows: Vec<Row<'a>>,
+    /// Whether a column of labels was taken off.
+    pub(super) has_labels: bool,
+    /// Whether a line above names the columns.
+    pub(super) has_header: bool,
+}
+
+pub(super) fn body<'a>(lines: &[(usize, &'a str)], separator: char) -> Result<Body<'a>, Fault> {
     let mut rows = Vec::new();
     for &(line, text) in lines {
         if rows.len() == MOST_CELLS {
@@ -80,7 +102,15 @@ pub(super) fn body<'a>(
         is_title || row.cells.iter().all(|cell| cell.is_empty() || is_word(cell))
     };
     let start = rows.iter().position(|row| !is_heading(row)).ok_or_else(no_numbers)?;
-    let mut header = rows.drain(..start).next_back().filter(|header| header.cells.len() == width);
+    let above = rows.drain(..start).next_back();
+    let names = above.as_ref().map_or(0, |above| above.cells.len());
+    let slots = lines.last().map_or(0, |last| last.1.split(separator).count());
+    if separator != ' ' && (width + 1..=slots).contains(&names) {
+        return Err((rows[0].line, format!("column {names} has a name, but an empty cell")));
+    }
+    // R gives no name to the column that numbers the rows from 1.
+    let has_header = names == width || (names + 1 == width && rows[0].cells[0] == "1");
+    let mut header = above.filter(|_| names == width);
 
     let indent = |row: &Row<'_>| row.cells.iter().take_while(|cell| cell.is_empty()).count();
     let margin = rows.iter().map(indent).min().unwrap_or(0);
@@ -102,8 +132,7 @@ pub(super) fn body<'a>(
     let corner = header
         .as_ref()
         .and_then(|header| Some((header.line, header.cells.first()?.to_lowercase())));
-    let corner =
-        corner.filter(|x| ["", "#", "row", "index", "state", "unnamed: 0"].contains(&x.1.as_str()));
+    let corner = corner.filter(|x| CORNERS.contains(&x.1.as_str()));
     let has_labels = match corner {
         Some((line, _)) if !is_labelled(&rows) => {
             return Err((
@@ -117,5 +146,5 @@ pub(super) fn body<'a>(
     if has_labels {
         rows.iter_mut().for_each(|row| drop(row.cells.drain(..1)));
     }
-    Ok((rows, has_labels))
+    Ok(Body { rows, has_labels, has_header })
 }

@@ -14,7 +14,7 @@ use crate::Result;
 use crate::document::Item;
 
 /// The most rows, and the most columns.
-const LARGEST_SIDE: usize = 1000;
+pub(crate) const LARGEST_SIDE: usize = 1000;
 /// The most bytes in a file, and in a variable once it is unpacked.
 const MOST_BYTES: usize = 64 << 20;
 

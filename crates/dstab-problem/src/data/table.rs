@@ -5,7 +5,7 @@
 
 use dstab_arith::{ComplexRational, Rational, parse_decimal};
 
-use super::cells::{Fault, Row, body, is_numbering};
+use super::cells::{Body, Fault, Row, body, is_numbering};
 use super::{Numbers, Reading, Wanted, checked_shape};
 use crate::source::decode;
 
@@ -108,6 +108,28 @@ fn doubt_about_header(rows: &[Row<'_>], wanted: Wanted) -> Option<String> {
     })
 }
 
+/// A first column of rising whole numbers may label the rows, unless the shape says otherwise.
+fn doubt_about_index(body: &Body<'_>, wanted: Wanted) -> Option<String> {
+    let Body { rows, has_labels, has_header } = body;
+    let (height, width) = (rows.len(), rows.first()?.cells.len());
+    let labels: Vec<u64> =
+        rows.iter().map(|row| row.cells[0].parse().ok()).collect::<Option<_>>()?;
+    let steps = || labels.windows(2).map(|pair| pair[1].saturating_sub(pair[0]));
+    let (counts, rises) = (steps().all(|step| step == 1), steps().all(|step| step > 0));
+    let mut others = rows.iter().flat_map(|row| &row.cells[1..]);
+    let is_suspect = match has_header {
+        true => counts || (rises && height > 2),
+        false => counts && height > 2 && others.all(|cell| cell.contains(['.', ','])),
+    };
+    let is_open = width > 1 && wanted.fits((height, width - 1)) && wanted.fits((height, width));
+    (is_suspect && is_open && !has_labels).then(|| {
+        format!(
+            "line {}: the first column may label the rows\nremove it, or write {}.0 if it is data",
+            rows[0].line, labels[0]
+        )
+    })
+}
+
 fn separators(last_line: &str) -> &'static [char] {
     let has = |c: char| last_line.split('"').step_by(2).any(|unquoted| unquoted.contains(c));
     match (has(';'), has('\t')) {
@@ -133,22 +155,25 @@ pub(super) fn read(bytes: &[u8], decimal: Option<char>, wanted: Wanted) -> Readi
         // Read as one column, such a table would be blamed for its commas.
         let mut note =
             |fault| faults.extend((separator != ' ' || !is_comma_table).then_some(fault));
-        let Ok((rows, has_labels)) = body(&lines, separator).map_err(&mut note) else {
+        let Ok(body) = body(&lines, separator).map_err(&mut note) else {
             continue;
         };
+        let Body { rows, has_labels, .. } = &body;
         for mark in ['.', ','].into_iter().filter(|&mark| decimal.is_none_or(|given| given == mark))
         {
             // Where commas are decimal marks, they part cells only between quotes.
             if mark == ',' && separator == ',' && !text.contains('"') {
                 continue;
             }
-            match parse(&rows, mark) {
+            match parse(rows, mark) {
                 Ok(numbers) => {
-                    let doubt = doubt_about(&rows, has_labels, separator, mark)
+                    let doubt = doubt_about(rows, *has_labels, separator, mark)
                         .filter(|_| decimal.is_none());
                     candidates.push(Candidate {
                         numbers,
-                        doubt: doubt.or_else(|| doubt_about_header(&rows, wanted)),
+                        doubt: doubt
+                            .or_else(|| doubt_about_header(rows, wanted))
+                            .or_else(|| doubt_about_index(&body, wanted)),
                     });
                     break;
                 }

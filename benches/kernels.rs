@@ -12,7 +12,11 @@ use dstab::poly::{DensePoly, Kernels, MultiPoly, Ring, TaylorModel, hurwitz_mino
 pub(crate) fn vector_width(criterion: &mut Criterion) {
     let (design, domain) = dstab::interval_design(&crate::maps::examples()[3]).unwrap();
     let rectangles = Rectangles::new(&design, &domain, &Budget::unlimited()).unwrap();
-    let model = DensePoly::new(&rectangles.determinants()[0], [0; 3], [0; 3]).unwrap().on([0.0; 3], [1.0; 3], Kernels::Widest);
+    let model = DensePoly::new(&rectangles.determinants()[0], [0; 3], [0; 3]).unwrap().on(
+        [0.0; 3],
+        [1.0; 3],
+        Kernels::Widest,
+    );
     let mut group = criterion.benchmark_group("Taylor shift");
     for kernels in [Kernels::Widest, Kernels::Baseline] {
         let halve = |model: &mut TaylorModel| {

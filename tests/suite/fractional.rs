@@ -121,8 +121,8 @@ fn a_window_that_samples_would_miss_is_found() {
     let family = |peak: f64| {
         problem(&format!("s - ({peak} - 100*(u - 0.3137)^2)*s^0.5 + 1"), "uncertain.u = [0, 1]")
     };
-    assert!((failure(&family(1.414_214)).0[0] - 0.3137).abs() < 7e-5);
-    assert_verdict(&family(1.414_213), "stable");
+    assert!((failure(&family(std::f64::consts::SQRT_2 + 4.4e-7)).0[0] - 0.3137).abs() < 7e-5);
+    assert_verdict(&family(std::f64::consts::SQRT_2 - 5.6e-7), "stable");
 }
 
 #[test]

@@ -8,7 +8,12 @@ use crate::support::{assert_area, exact, example, mapped, pieces, problem};
 
 #[test]
 fn published_examples_have_their_areas() {
-    for (name, area, doubt) in [("lp-1", 0.11591, 2e-5), ("lp-2", 0.09726, 2e-5), ("lp-3", 0.30613, 4e-5), ("crane", 4993.0, 0.05)] {
+    for (name, area, doubt) in [
+        ("lp-1", 0.11591, 2e-5),
+        ("lp-2", 0.09726, 2e-5),
+        ("lp-3", 0.30613, 4e-5),
+        ("crane", 4993.0, 0.05),
+    ] {
         assert_area(&example(name), 1e-3, area, doubt);
     }
     let cells = |rho| assert_area(&example("crane"), rho, 4993.0, 0.05).cell_count();
@@ -19,7 +24,9 @@ fn published_examples_have_their_areas() {
 fn one_axis_gives_both_gain_limits() {
     let options = Options::default().with_method(Method::Exclusion).with_rho(1e-9);
     let report = dstab::map(&example("gain-range"), &options, &Budget::default()).unwrap();
-    let [[lo, hi]] = report.map().intervals(|piece| piece.class == Class::Stable)[..] else { panic!() };
+    let [[lo, hi]] = report.map().intervals(|piece| piece.class == Class::Stable)[..] else {
+        panic!()
+    };
     assert!(-1.0 < lo && lo < -1.0 + 1e-7 && 11.8125 - 1e-7 < hi && hi < 11.8125);
 }
 
@@ -69,8 +76,13 @@ pub(crate) fn assert_unrefuted(text: &str, map: &Map, rng: &mut fastrand::Rng) -
                 for _ in 0..4 {
                     values.truncate(axes);
                     let ends = set.exact_bounds().into_iter().skip(axes);
-                    values.extend(ends.map(|[lo, hi]| (hi - &lo) * decimal_of((3.0 * rng.f64() - 1.0).clamp(0.0, 1.0)).unwrap() + lo));
-                    if set.is_box() || set.gauge(&[&set.nominal()[..axes], &values[axes..]].concat()) <= 1.0 {
+                    values.extend(ends.map(|[lo, hi]| {
+                        (hi - &lo) * decimal_of((3.0 * rng.f64() - 1.0).clamp(0.0, 1.0)).unwrap()
+                            + lo
+                    }));
+                    if set.is_box()
+                        || set.gauge(&[&set.nominal()[..axes], &values[axes..]].concat()) <= 1.0
+                    {
                         assert_ne!(verdict(&values), "unstable", "{text} at {values:?}");
                     }
                 }
@@ -84,7 +96,13 @@ pub(crate) fn assert_unrefuted(text: &str, map: &Map, rng: &mut fastrand::Rng) -
 #[test]
 fn no_member_refutes_a_cell_of_a_random_family() {
     let (mut rng, mut checked) = (fastrand::Rng::with_seed(11), [0; 2]);
-    let regions = ["hurwitz", "decay(0.2) & damping(0.3)", "disk(-1, 0.9)", "disk(-1+0.3j, 1) | strip(-4, -2.6)", "!disk(0, 0.5)"];
+    let regions = [
+        "hurwitz",
+        "decay(0.2) & damping(0.3)",
+        "disk(-1, 0.9)",
+        "disk(-1+0.3j, 1) | strip(-4, -2.6)",
+        "!disk(0, 0.5)",
+    ];
     let uncertainties = [
         "uncertain = { u = [-0.2, 0.1], v = [0, 0.3] }",
         "[[ball]]\nnorm = 2\nradius = 0.2\ncenter = { u = 0, v = 0.1 }",

@@ -10,5 +10,6 @@ mod lmi;
 mod margins;
 mod planted;
 mod regressions;
+mod serialized;
 mod support;
 mod verdicts;

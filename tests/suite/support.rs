@@ -20,10 +20,7 @@ pub(crate) fn exact(value: f64) -> Rational {
 }
 
 pub(crate) fn mapped(problem: &Problem, rho: f64) -> Map {
-    dstab::map(problem, &Options::default().with_rho(rho), &patience())
-        .unwrap()
-        .map()
-        .clone()
+    dstab::map(problem, &Options::default().with_rho(rho), &patience()).unwrap().map().clone()
 }
 
 /// The map reaches `rho`, and its bracket holds `area`, which is known to within `doubt`.

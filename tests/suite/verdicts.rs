@@ -90,7 +90,10 @@ fn a_root_from_infinity_is_judged_by_where_it_arrives() {
 #[test]
 fn two_lags_may_both_vanish() {
     let ranges = "uncertain = { a = [0, 1], b = [0, 1] }";
-    assert_eq!(verdict_by(Method::Auto, &problem("(a*s + 1)*(b*s + 1) + 1", ranges)), Verdict::Stable);
+    assert_eq!(
+        verdict_by(Method::Auto, &problem("(a*s + 1)*(b*s + 1) + 1", ranges)),
+        Verdict::Stable
+    );
     // With both lags at 1, a gain above 8 is too much for a third one.
     for (gain, expected) in [(7.9, "stable"), (8.1, "unstable")] {
         let text = format!("(a*s + 1)*(b*s + 1)*(s + 1) + {gain}");

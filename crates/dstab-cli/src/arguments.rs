@@ -28,7 +28,9 @@ pub(crate) enum Command {
     )]
     Margin(BracketArguments),
     /// How large can the perturbation of a state matrix be, with the parameters in their ranges?
-    #[command(after_help = "Example:\n  dstab radius examples/union-lmi.toml --tol 1e-6")]
+    #[command(
+        after_help = "Example:\n  dstab example union-lmi > plant.toml\n  dstab radius plant.toml --tol 1e-6"
+    )]
     Radius(BracketArguments),
     /// For which design values is every member stable?
     #[command(after_help = "Example:\n  dstab map -e \"s^3 + [2, 3]*s^2 + a*s + b\" \
@@ -42,6 +44,20 @@ pub(crate) enum Command {
     #[command(after_help = "Example:\n  dstab values -e \"s^3 + [2, 3]*s^2 + [2, 4]*s + 1\" \
         --out values.svg")]
     Values(Common),
+    /// List the built-in problems, or print one
+    #[command(
+        after_help = "Example:\n  dstab example crane > crane.toml\n  dstab map crane.toml --out crane.svg"
+    )]
+    Example {
+        /// The problem to print
+        name: Option<String>,
+    },
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  dstab completions bash > dstab.bash")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 /// What every question takes.
@@ -65,7 +81,8 @@ pub(crate) struct Common {
     /// Where the poles must lie, such as "decay(0.5) & damping(0.4)"
     #[arg(long, value_name = "TEXT")]
     pub(crate) region: Option<String>,
-    /// The method of proof
+    /// The method of proof: auto, kharitonov, exclusion, hurwitz, sweep, lmi, delay-direct,
+    /// delay-boundary or rectangles
     #[arg(long, value_name = "NAME", default_value = "auto")]
     pub(crate) method: Method,
     /// With --method lmi, the Lyapunov matrices' degree in the parameter [default: 1]

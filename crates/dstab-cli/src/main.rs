@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod examples;
 mod lyapunov;
 mod map;
 mod output;
@@ -44,6 +45,8 @@ fn main() -> ExitCode {
         Command::Radius(arguments) => check::radius(&arguments),
         Command::Map(arguments) => map::run(&arguments),
         Command::Roots(arguments) => roots::run(&arguments),
+        Command::Example { name } => examples::example(name.as_deref()),
+        Command::Completions { shell } => examples::completions(shell),
         Command::Values(arguments) => values::run(&arguments),
     };
     let status = outcome.unwrap_or_else(|failure| {

@@ -1,4 +1,4 @@
-//! Output files: checked before the work, and written whole or not at all.
+//! Output. Files are checked before the work, and written whole or not at all.
 
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -85,5 +85,15 @@ impl Output {
         let bytes =
             if self.format == Format::Png { figure.to_png()? } else { figure.to_svg().into() };
         self.write(|file| file.write_all(&bytes))
+    }
+}
+
+/// Writes to standard output. A closed pipe is no error.
+pub(crate) fn print(text: &str) -> Result<(), Failure> {
+    match io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(format!("cannot write to standard output: {error}").into())
+        }
+        _ => Ok(()),
     }
 }

@@ -1,6 +1,6 @@
 //! What every command does round its question: read the problem, show progress, deliver the answer.
 
-use std::io::{IsTerminal, Read, Write};
+use std::io::{IsTerminal, Read};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -132,19 +132,14 @@ impl<'a> Session<'a> {
         })
     }
 
-    /// Prints the JSON or the text, whichever was asked for. A closed pipe is no error.
+    /// Prints the JSON or the text, whichever was asked for.
     pub(crate) fn print(&self, json: &Value, text: impl FnOnce() -> String) -> Result<(), Failure> {
         clear_progress();
         let mut text = if self.arguments.json { format!("{json:#}\n") } else { text() };
         for output in self.outputs.iter().filter(|_| !self.arguments.json) {
             text += &crate::summary::row("wrote", &output.path().display().to_string());
         }
-        match std::io::stdout().write_all(text.as_bytes()) {
-            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-                Err(format!("cannot write to standard output: {error}").into())
-            }
-            _ => Ok(()),
-        }
+        crate::output::print(&text)
     }
 }
 

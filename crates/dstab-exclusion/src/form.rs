@@ -1,6 +1,7 @@
 //! Complex polynomials in real variables, re-expanded about the centre of any box.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::sync::Arc;
 
 use dstab_arith::round::{EPSILON, UNDERFLOW, inflate};
@@ -93,9 +94,10 @@ impl Form {
                 let advice = "the function has too many terms in its parameters; pin some of them";
                 return Err(Reason::Inconclusive(advice.into()));
             }
-            if !closed.contains_key(&monomial) {
+            if let Entry::Vacant(place) = closed.entry(monomial) {
+                let monomial = place.key();
                 unseen.extend(monomial.powers().map(|(v, e)| monomial.with_exponent(v, e - 1)));
-                closed.insert(monomial, 0);
+                place.insert(0);
             }
         }
         let mut monomials: Vec<_> = closed.keys().cloned().collect();

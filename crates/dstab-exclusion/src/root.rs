@@ -4,6 +4,7 @@ use dstab_arith::Complex64;
 
 /// Where a root is proved to lie.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Place {
     /// In the open region.
     Inside,
@@ -19,11 +20,18 @@ pub enum Place {
 
 /// A disk that is proved to hold so many roots, all in one place.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct LocatedRoot {
+    #[cfg_attr(feature = "serde", serde(serialize_with = "as_pair"))]
     center: Complex64,
     radius: f64,
     multiplicity: usize,
     place: Place,
+}
+
+#[cfg(feature = "serde")]
+fn as_pair<S: serde::Serializer>(value: &Complex64, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq([value.re, value.im])
 }
 
 impl LocatedRoot {

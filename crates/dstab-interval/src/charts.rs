@@ -74,8 +74,12 @@ impl Scalar for ComplexRational {
     }
 }
 
-fn exact_parts(arc: &dstab_region::Arc, degree: usize) -> Option<(Poly<ComplexRational>, Vec<Poly<ComplexRational>>)> {
-    let convert = |c: &Complex<Number>| Some(Complex::new(c.re.exact()?.clone(), c.im.exact()?.clone()));
+fn exact_parts(
+    arc: &dstab_region::Arc,
+    degree: usize,
+) -> Option<(Poly<ComplexRational>, Vec<Poly<ComplexRational>>)> {
+    let convert =
+        |c: &Complex<Number>| Some(Complex::new(c.re.exact()?.clone(), c.im.exact()?.clone()));
     (degree <= HIGHEST_EXACT_DEGREE).then(|| parts(arc, degree, convert))?
 }
 
@@ -88,22 +92,31 @@ fn transform<C: Ring>(
     let mut by_monomial: BTreeMap<&Monomial, Vec<ComplexRational>> = BTreeMap::new();
     for (power, coefficient) in coefficients.iter().enumerate() {
         for (monomial, c) in coefficient.terms() {
-            by_monomial.entry(monomial).or_insert_with(|| vec![Zero::zero(); coefficients.len()])[power] = c.clone();
+            by_monomial.entry(monomial).or_insert_with(|| vec![Zero::zero(); coefficients.len()])
+                [power] = c.clone();
         }
     }
     let mut result: Vec<MultiPoly<C>> = vec![MultiPoly::zero()];
     for (monomial, ascending) in by_monomial {
         let image = map(&ascending)?;
         result.resize_with(result.len().max(image.coefficients().len()), MultiPoly::zero);
-        result.iter_mut().zip(image.coefficients()).for_each(|(sum, c)| sum.add_term(monomial.clone(), c.clone()));
+        result
+            .iter_mut()
+            .zip(image.coefficients())
+            .for_each(|(sum, c)| sum.add_term(monomial.clone(), c.clone()));
     }
     Ok(result)
 }
 
 /// The chart's coefficients, by rising power of `t`.
-fn along(family: &PolynomialFamily, arc: &dstab_region::Arc, budget: &Budget) -> Result<Vec<MultiPoly<ComplexInterval>>, Stop> {
+fn along(
+    family: &PolynomialFamily,
+    arc: &dstab_region::Arc,
+    budget: &Budget,
+) -> Result<Vec<MultiPoly<ComplexInterval>>, Stop> {
     let degree = family.exact.len().saturating_sub(1);
-    let enclosed = parts(arc, degree, |c| Some(ComplexInterval::new(c.re.enclosure(), c.im.enclosure())));
+    let enclosed =
+        parts(arc, degree, |c| Some(ComplexInterval::new(c.re.enclosure(), c.im.enclosure())));
     let exact = std::cell::LazyCell::new(|| exact_parts(arc, degree));
     transform(&family.exact, |ascending| {
         budget.check()?;
@@ -114,7 +127,9 @@ fn along(family: &PolynomialFamily, arc: &dstab_region::Arc, budget: &Budget) ->
         if !chart.coefficients().iter().all(|c| is_sharp(c.re) && is_sharp(c.im))
             && let Some((numerator, denominator_powers)) = &*exact
         {
-            return Ok(compose(ascending, numerator, denominator_powers).map(ComplexInterval::enclosing));
+            return Ok(
+                compose(ascending, numerator, denominator_powers).map(ComplexInterval::enclosing)
+            );
         }
         Ok(chart)
     })
@@ -137,10 +152,14 @@ impl View {
         let mut sum = MultiPoly::zero();
         for (power, coefficient) in coefficients.iter().enumerate() {
             for (monomial, c) in in_form_variables(parameter_count, coefficient).terms() {
-                let mut add = |power, c| sum.add_term(monomial.times(&Monomial::power_of(parameter_count, power)), c);
+                let mut add = |power, c| {
+                    sum.add_term(monomial.times(&Monomial::power_of(parameter_count, power)), c)
+                };
                 match self {
                     Self::Start if power > 0 => {}
-                    Self::Deflated if power > 0 => c.split().into_iter().zip([power, power - 1]).for_each(|(c, k)| add(k, c)),
+                    Self::Deflated if power > 0 => {
+                        c.split().into_iter().zip([power, power - 1]).for_each(|(c, k)| add(k, c))
+                    }
                     _ => add(power, c.clone()),
                 }
             }
@@ -149,7 +168,11 @@ impl View {
     }
 }
 
-fn form_of(family: &PolynomialFamily, coefficients: &[MultiPoly<ComplexInterval>], view: View) -> Result<Form, Reason> {
+fn form_of(
+    family: &PolynomialFamily,
+    coefficients: &[MultiPoly<ComplexInterval>],
+    view: View,
+) -> Result<Form, Reason> {
     let count = family.function.parameter_count();
     Form::new(&view.of(coefficients, count), count, atoms_of(&family.function))
 }
@@ -163,16 +186,24 @@ impl Boundary {
         let (region, mut charts, mut starts) = (&family.region, Vec::new(), Vec::new());
         let mirrored = region.is_symmetric() && family.enclosed.iter().all(is_real);
         let mut covers_infinity = false;
-        for arc in if mirrored { region.upper_arcs(family.scale) } else { region.arcs(family.scale) } {
+        for arc in
+            if mirrored { region.upper_arcs(family.scale) } else { region.arcs(family.scale) }
+        {
             let (coefficients, arc) = (along(family, &arc, budget)?, Arc::new(arc));
             let mut add = |view: View, range| {
-                let (source, curve, count) = (family.exact.clone(), arc.clone(), family.function.parameter_count());
+                let (source, curve, count) =
+                    (family.exact.clone(), arc.clone(), family.function.parameter_count());
                 let exact = move || {
                     let (numerator, powers) = exact_parts(&curve, source.len().saturating_sub(1))?;
-                    Some(view.of(&transform(&source, |c| Ok(compose(c, &numerator, &powers))).ok()?, count))
+                    Some(view.of(
+                        &transform(&source, |c| Ok(compose(c, &numerator, &powers))).ok()?,
+                        count,
+                    ))
                 };
-                let (form, curve) = (form_of(family, &coefficients, view)?.with_exact(exact), arc.clone());
-                charts.push(Chart::new(form.into(), range).with_points(move |t| curve.approx_at(t)));
+                let (form, curve) =
+                    (form_of(family, &coefficients, view)?.with_exact(exact), arc.clone());
+                charts
+                    .push(Chart::new(form.into(), range).with_points(move |t| curve.approx_at(t)));
                 Ok::<_, Reason>(())
             };
             if arc.range().lo() > 0.0 || !is_real(&coefficients[0]) {
@@ -204,13 +235,15 @@ impl Boundary {
             (Some(sign), [.., second, _]) => {
                 let second = second.scaled(&Interval::point(sign).into());
                 Chart::new(
-                    form_of(family, &[second.clone(), MultiPoly::one() - second], View::Whole)?.into(),
+                    form_of(family, &[second.clone(), MultiPoly::one() - second], View::Whole)?
+                        .into(),
                     Interval::new(0.0, 1.0),
                 )
             }
-            (_, all) => {
-                Chart::new(form_of(family, &all[all.len().saturating_sub(1)..], View::Whole)?.into(), Interval::ZERO)
-            }
+            (_, all) => Chart::new(
+                form_of(family, &all[all.len().saturating_sub(1)..], View::Whole)?.into(),
+                Interval::ZERO,
+            ),
         };
         charts.insert(0, guard);
         Ok(charts)

@@ -30,21 +30,28 @@ fn looks_positive(condition: &MultiPoly<Rational>, ranges: &[Ends]) -> bool {
     let mut top = Vec::new();
     for variable in condition.variables() {
         let ([from, to], y) = (&ranges[variable], MultiPoly::variable(variable));
-        let (numerator, denominator) = (y.scaled(to) + MultiPoly::constant(from.clone()), y + MultiPoly::one());
+        let (numerator, denominator) =
+            (y.scaled(to) + MultiPoly::constant(from.clone()), y + MultiPoly::one());
         let degree = condition.degree_in(variable);
         let powers = image.in_powers_of(variable);
         let terms = powers.coefficients().iter().enumerate();
-        image = terms.fold(MultiPoly::zero(), |sum, (k, c)| sum + c * &(numerator.power(k) * denominator.power(degree - k)));
+        image = terms.fold(MultiPoly::zero(), |sum, (k, c)| {
+            sum + c * &(numerator.power(k) * denominator.power(degree - k))
+        });
         if from.is_zero() { top.push((variable, degree)) } else { corners *= degree + 1 }
     }
     // Off zero, the last basis polynomial of each such range is positive, and the others add up to 1.
-    let is_last = |monomial: &Monomial| top.iter().all(|&(variable, degree)| monomial.exponent(variable) == degree);
-    image.terms().all(|(_, c)| *c > Rational::ZERO) && image.terms().filter(|term| is_last(term.0)).count() == corners
+    let is_last = |monomial: &Monomial| {
+        top.iter().all(|&(variable, degree)| monomial.exponent(variable) == degree)
+    };
+    image.terms().all(|(_, c)| *c > Rational::ZERO)
+        && image.terms().filter(|term| is_last(term.0)).count() == corners
 }
 
 fn is_positive(condition: &MultiPoly<Rational>, ranges: &[Ends], budget: &Budget) -> bool {
     let variables = condition.variables();
-    let size = variables.iter().fold(1usize, |size, &v| size.saturating_mul(condition.degree_in(v) + 1));
+    let size =
+        variables.iter().fold(1usize, |size, &v| size.saturating_mul(condition.degree_in(v) + 1));
     let mut boxes = vec![(ranges.to_vec(), 0)];
     for _ in (0..MOST_BOXES).take_while(|_| size <= LARGEST_TENSOR && budget.check().is_ok()) {
         let Some((mut ranges, depth)) = boxes.pop() else { return true };
@@ -66,28 +73,57 @@ impl PolynomialFamily {
     /// Whether exact Hurwitz conditions prove the family stable, also where ranges that end at zero
     /// lower its degree by any amount. `false` proves nothing. The region must be the left
     /// half-plane, and the coefficients real polynomials in a few parameters.
-    pub fn passes_hurwitz_conditions(&self, set: &ParameterSet, budget: &Budget) -> Result<bool, FamilyError> {
+    pub fn passes_hurwitz_conditions(
+        &self,
+        set: &ParameterSet,
+        budget: &Budget,
+    ) -> Result<bool, FamilyError> {
         let mut ranges = set.exact_bounds();
         ranges.iter_mut().filter(|range| range[1].is_zero()).for_each(|range| range.reverse());
-        let zero_ends: Vec<_> = (0..ranges.len()).filter(|&index| ranges[index][0].is_zero()).collect();
-        if !self.region.is_hurwitz() || zero_ends.len() > MOST_ZERO_ENDS || set.len() != self.function.parameter_count() {
-            let reason = format!("it needs the left half-plane, and at most {MOST_ZERO_ENDS} ranges that end at zero");
+        let zero_ends: Vec<_> =
+            (0..ranges.len()).filter(|&index| ranges[index][0].is_zero()).collect();
+        if !self.region.is_hurwitz()
+            || zero_ends.len() > MOST_ZERO_ENDS
+            || set.len() != self.function.parameter_count()
+        {
+            let reason = format!(
+                "it needs the left half-plane, and at most {MOST_ZERO_ENDS} ranges that end at zero"
+            );
             return Err(FamilyError::NotApplicable(reason));
         }
         let coefficients = real_coefficients(&self.function)?;
-        let scale = Rational::from(common_denominator(coefficients.iter().flat_map(|c| c.terms().map(|term| term.1))));
+        let scale = Rational::from(common_denominator(
+            coefficients.iter().flat_map(|c| c.terms().map(|term| term.1)),
+        ));
         let far_corner: Vec<_> = ranges.iter().map(|range| range[1].clone()).collect();
-        let sign = coefficients.first().and_then(|constant| constant.at(&far_corner)).unwrap_or_default().signum();
+        let sign = coefficients
+            .first()
+            .and_then(|constant| constant.at(&far_corner))
+            .unwrap_or_default()
+            .signum();
         let scale = scale * sign;
         for face in 0..1usize << zero_ends.len() {
-            let is_zero = |variable| zero_ends.iter().position(|&v| v == variable).is_some_and(|bit| face >> bit & 1 == 1);
-            let on_face = |c: &MultiPoly<Rational>| c.pinned(|v| is_zero(v).then_some(Rational::ZERO)).map(|c| (c * &scale).into_parts().0);
-            let mut conditions: Vec<MultiPoly<Integer>> = coefficients.iter().map(on_face).collect();
+            let is_zero = |variable| {
+                zero_ends
+                    .iter()
+                    .position(|&v| v == variable)
+                    .is_some_and(|bit| face >> bit & 1 == 1)
+            };
+            let on_face = |c: &MultiPoly<Rational>| {
+                c.pinned(|v| is_zero(v).then_some(Rational::ZERO))
+                    .map(|c| (c * &scale).into_parts().0)
+            };
+            let mut conditions: Vec<MultiPoly<Integer>> =
+                coefficients.iter().map(on_face).collect();
             while conditions.len() > 1 && conditions.last().is_some_and(Zero::is_zero) {
                 conditions.pop();
             }
             conditions.extend(hurwitz_minors(&conditions, WORK_LIMIT, budget)?);
-            if conditions.is_empty() || !conditions.iter().all(|c| is_positive(&c.map(|c| c.clone().into()), &ranges, budget)) {
+            if conditions.is_empty()
+                || !conditions
+                    .iter()
+                    .all(|c| is_positive(&c.map(|c| c.clone().into()), &ranges, budget))
+            {
                 return Ok(false);
             }
         }

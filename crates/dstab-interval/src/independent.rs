@@ -86,7 +86,9 @@ impl PolynomialFamily {
         let longest = ends_of_ranges().map(|end| end.numerator().bit_len()).max().unwrap_or(0);
         let bits = (longest + common_denominator(ends_of_ranges()).bit_len()) as f64;
         if (ranges.len() as f64).powi(3) * bits * bits > MOST_WORK {
-            return refuse("the degree is too high, or the numbers too long, for the exact Routh table");
+            return refuse(
+                "the degree is too high, or the numbers too long, for the exact Routh table",
+            );
         }
         let member: Option<Poly<ComplexRational>> =
             if ranges.iter().all(|c| c[1].iter().all(Zero::is_zero)) {

@@ -86,17 +86,36 @@ impl PolynomialFamily {
             _ => 1.0,
         };
         let (boundary, plane) = Default::default();
-        Ok(Self { function, region, exact: exact.into(), enclosed, numeric, scale, boundary, plane })
+        Ok(Self {
+            function,
+            region,
+            exact: exact.into(),
+            enclosed,
+            numeric,
+            scale,
+            boundary,
+            plane,
+        })
     }
 
     /// Proves a member with irrational coefficients and crowded roots stable, as a family in which
     /// each irrational number is a parameter with a tiny range.
     fn judge_irrational(&self, member: &[Rational], budget: &Budget) -> Option<Judgement> {
-        let pinned = self.function.with_last_pinned(member).ok().filter(|pinned| !pinned.atoms().is_empty())?;
+        let pinned = self
+            .function
+            .with_last_pinned(member)
+            .ok()
+            .filter(|pinned| !pinned.atoms().is_empty())?;
         let mut set = ParameterSet::default();
         for atom in pinned.atoms() {
             let value = atom.number()?;
-            set = set.with_range(value.lo().clone().into(), value.lo().clone().into(), value.hi().clone().into()).ok()?;
+            set = set
+                .with_range(
+                    value.lo().clone().into(),
+                    value.lo().clone().into(),
+                    value.hi().clone().into(),
+                )
+                .ok()?;
         }
         let function = QuasiPolynomial::from_coefficients(pinned.as_polynomial()?, set.len());
         let family = Self::new(function, self.region.clone(), &set).ok()?;

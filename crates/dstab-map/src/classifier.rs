@@ -4,6 +4,7 @@ use crate::{Cell, HalfSpace};
 
 /// What has been proved of a part of the design space.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Class {
     /// Every point is in the set.
     Stable,

@@ -28,6 +28,8 @@ mod inequalities;
 mod map;
 mod outline;
 mod paver;
+#[cfg(feature = "serde")]
+mod serialize;
 mod tally;
 
 pub use cell::{Cell, DomainError};

@@ -55,6 +55,7 @@ impl Leaf {
 /// The measure of each class: a length, an area or a volume.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Area {
     /// A lower bound on the measure of the set.
     pub stable: f64,

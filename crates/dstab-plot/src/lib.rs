@@ -20,7 +20,7 @@
 //!
 //! The default feature `png` adds `Figure::to_png`, which needs no system font or library. It
 //! embeds DejaVu Sans, which is under the Bitstream Vera and Arev font licences, with DejaVu's
-//! changes in the public domain. Ship the [licence text](https://dejavu-fonts.github.io/License.html)
+//! changes in the public domain. Ship this crate's `LICENSE-FONT`
 //! with any binary that has this feature.
 
 mod axis;

@@ -11,6 +11,7 @@ const DEFAULT_MEMORY_LIMIT: usize = 800 << 20;
 /// Why a search ended before its goal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Stop {
     /// The time limit passed.
     #[error("the time limit was reached")]

@@ -11,6 +11,8 @@
 //! ```
 
 mod budget;
+#[cfg(feature = "serde")]
+mod serialize;
 mod verdict;
 
 pub use budget::{Budget, Progress, Stop};

@@ -6,6 +6,7 @@ use crate::Stop;
 
 /// Whether every member of a family is stable.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Verdict {
     /// Every member is proved stable.
     Stable,
@@ -39,6 +40,7 @@ impl Verdict {
 /// Why a question was left open.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Reason {
     /// The budget ran out.
     #[error(transparent)]

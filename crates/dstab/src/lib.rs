@@ -35,6 +35,8 @@ mod options;
 pub mod picture;
 mod roots;
 mod route;
+#[cfg(feature = "serde")]
+mod serialize;
 mod state;
 mod system;
 pub mod text;

@@ -1,7 +1,10 @@
 //! The command, as a user or a script runs it.
 
 mod check;
+mod input;
+mod limits;
 mod lmi;
+mod manual;
 mod map;
 mod radius;
 mod roots;

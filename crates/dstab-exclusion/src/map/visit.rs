@@ -334,10 +334,10 @@ impl Visit<'_> {
                 self.sweep_family(anchor, &self.open.vertices(), trusting);
             let answered = intruder.as_ref().is_some_and(|intruder| self.answer(intruder));
             let Some(bounds) = planes else {
-                if !answered
-                    && !(std::mem::take(&mut trusting)
-                        && intruder.is_some_and(|i| has_balls || i.doubt > 4.0 * self.tolerance()))
-                {
+                // The sweep may have ended at a false alarm, and then gets one more try.
+                let is_doubtful =
+                    intruder.is_some_and(|i| has_balls || i.doubt > 4.0 * self.tolerance());
+                if !(answered || (std::mem::take(&mut trusting) && is_doubtful)) {
                     return;
                 }
                 continue;
@@ -359,7 +359,7 @@ impl Visit<'_> {
         }
     }
 
-    fn finish(mut self) -> Lessons {
+    fn finish(self) -> Lessons {
         if self.is_all_unstable() {
             self.findings.claim(Class::Unstable, []);
             return Lessons::default();

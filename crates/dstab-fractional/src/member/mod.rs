@@ -59,10 +59,6 @@ fn is_same_point(a: Interval, b: Interval) -> bool {
 }
 
 impl Member {
-    pub(crate) fn new(terms: Vec<Term>) -> Self {
-        Self::labelled(terms.into_iter().enumerate())
-    }
-
     /// Terms with the same label are known to have the same order, which intervals cannot show. A
     /// neutral function whose highest order is not a float needs this.
     pub(crate) fn labelled(terms: impl Iterator<Item = (usize, Term)>) -> Self {

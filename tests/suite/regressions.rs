@@ -16,3 +16,17 @@ fn a_zero_member_is_seen_in_a_region_without_boundary() {
     }
     assert!(verdict("a*s^0.5 + 1", "[-1, 2]").is_stable());
 }
+
+/// Once the phase spans a wide arc, it is the frequency that must be split, not the delay's range.
+#[test]
+fn a_delay_that_depends_on_several_parameters_is_mapped() {
+    let function = "s + exp(-(1.4 + (a - b)/20 + (x^3 - x/2)/4)*s)";
+    let rest = "design.x = [-1.5, 1.5]\nuncertain = { a = [1, 2], b = [1, 2] }";
+    let map = crate::support::mapped(&crate::support::problem(function, rest), 1e-3);
+    // It is stable while the delay is below π/2.
+    let [[_, x]] = map.intervals(|piece| piece.class == dstab::paving::Class::Stable)[..] else {
+        panic!()
+    };
+    let slack = std::f64::consts::FRAC_PI_2 - (1.45 + (x * x * x - x / 2.0) / 4.0);
+    assert!((0.0..2e-3).contains(&slack) && map.cell_count() < 200, "{slack}");
+}

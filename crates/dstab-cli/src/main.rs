@@ -10,6 +10,7 @@ mod roots;
 mod session;
 mod summary;
 mod values;
+mod watch;
 mod witness;
 
 use std::io::Write;
@@ -35,7 +36,7 @@ type Failure = Box<dyn std::error::Error>;
 fn complain(kind: &str, message: &str) {
     let message = message.strip_prefix(&format!("{kind}: ")).unwrap_or(message);
     let lines: Vec<_> = message.lines().map(dstab::text::plain).collect();
-    let _ = writeln!(std::io::stderr(), "{kind}: {}", lines.join("\n"));
+    watch::aside(|| drop(writeln!(std::io::stderr(), "{kind}: {}", lines.join("\n"))));
 }
 
 fn main() -> ExitCode {
@@ -50,6 +51,8 @@ fn main() -> ExitCode {
         Command::Values(arguments) => values::run(&arguments),
     };
     let status = outcome.unwrap_or_else(|failure| {
+        watch::end_search();
+        watch::clear_progress();
         complain("error", &failure.to_string());
         let spent =
             failure.downcast_ref::<dstab::problem::ProblemError>().and_then(|error| error.stop());

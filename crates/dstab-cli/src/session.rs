@@ -1,29 +1,25 @@
 //! What every command does round its question: read the problem, show progress, deliver the answer.
 
-use std::io::{IsTerminal, Read};
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::io::Read;
 use std::time::{Duration, Instant};
 
 use dstab::problem::{Overrides, Source};
 use dstab::{Budget, Method, Options, Problem};
-use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
 
 use crate::arguments::Common;
 use crate::output::{Format, Output};
-use crate::{Failure, complain};
+use crate::{Failure, complain, watch};
 
 /// The version of the JSON results.
 const JSON_FORMAT: u32 = 1;
-/// Shorter work shows no progress.
-const QUIET_FOR: Duration = Duration::from_millis(500);
 /// More than any problem file, so that an endless pipe ends in the size error.
 const STDIN_LIMIT: u64 = 128 << 20;
 
-const LEAST_READING_TIME: Duration = Duration::from_millis(200);
+/// Below this, the default memory limit may not fit.
+const TIGHT_ADDRESS_SPACE: usize = 3 << 30;
 
-static SPINNER: OnceLock<ProgressBar> = OnceLock::new();
+const LEAST_READING_TIME: Duration = Duration::from_millis(200);
 
 pub(crate) struct Session<'a> {
     arguments: &'a Common,
@@ -62,35 +58,20 @@ fn limit_of(arguments: &Common) -> Result<Duration, Failure> {
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
 
-fn budget_of(arguments: &Common, started: Instant) -> Result<Budget, Failure> {
-    let mut budget = Budget::default().with_time_limit(limit_of(arguments)?);
-    if std::io::stderr().is_terminal() {
-        budget = budget.with_progress(move |progress| {
-            if started.elapsed() < QUIET_FOR {
-                return;
-            }
-            let spinner = SPINNER.get_or_init(|| {
-                let style = ProgressStyle::with_template("{spinner} {elapsed}  {msg}");
-                let spinner = ProgressBar::new_spinner().with_elapsed(started.elapsed());
-                spinner.set_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
-                spinner.enable_steady_tick(Duration::from_millis(100));
-                spinner
-            });
-            let accuracy = progress.accuracy.map(|gap| format!(", accuracy {gap:.1e}"));
-            let (steps, accuracy) = (progress.steps, accuracy.unwrap_or_default());
-            spinner.set_message(format!("{steps} cells{accuracy}  (Ctrl-C keeps what is proved)"));
-        });
-    }
-    // The first Ctrl-C ends the search, and a second one the program. Without a handler Ctrl-C
-    // simply does the second.
-    let (interrupted, again) = (budget.clone(), AtomicBool::new(false));
-    let _ = ctrlc::set_handler(move || {
-        if again.swap(true, Ordering::Relaxed) {
-            std::process::exit(130);
-        }
-        interrupted.cancel();
-    });
-    Ok(budget)
+/// The bytes that `ulimit -v` allows, where the system tells.
+fn address_space() -> Option<usize> {
+    let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
+    let line = limits.lines().find_map(|line| line.strip_prefix("Max address space"))?;
+    line.split_whitespace().next()?.parse().ok()
+}
+
+fn budget_of(arguments: &Common) -> Result<Budget, Failure> {
+    let budget = Budget::default().with_time_limit(limit_of(arguments)?);
+    // Growing lists, the threads' heaps and the output take more than the search itself holds.
+    Ok(match address_space().filter(|&bytes| bytes < TIGHT_ADDRESS_SPACE) {
+        Some(bytes) => budget.with_memory_limit(bytes / 4),
+        None => budget,
+    })
 }
 
 impl<'a> Session<'a> {
@@ -103,11 +84,12 @@ impl<'a> Session<'a> {
         let outputs = arguments.out.iter().map(|path| Output::prepare(path, command, formats));
         let outputs = outputs.collect::<Result<_, _>>()?;
         if let Some(threads) = arguments.threads {
-            rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+            pool.map_err(|error| format!("cannot start {threads} threads: {error}"))?;
         }
         let source = source_of(arguments)?;
         let started = Instant::now();
-        let budget = budget_of(arguments, started)?;
+        let budget = watch::start(budget_of(arguments)?, started);
         // Even the shortest time limit gets to the search, which reports it as an answer.
         let reading = budget.clone().with_time_limit(limit_of(arguments)?.max(LEAST_READING_TIME));
         let problem = Problem::load(source, &overrides_of(arguments), &reading)?;
@@ -122,6 +104,7 @@ impl<'a> Session<'a> {
 
     /// Ends the search phase, and gives the keys that every JSON result starts with.
     pub(crate) fn finish(&self, method: Method) -> Value {
+        watch::end_search();
         json!({
             "format": JSON_FORMAT,
             "command": self.command,
@@ -134,7 +117,8 @@ impl<'a> Session<'a> {
 
     /// Prints the JSON or the text, whichever was asked for.
     pub(crate) fn print(&self, json: &Value, text: impl FnOnce() -> String) -> Result<(), Failure> {
-        clear_progress();
+        watch::end_search();
+        watch::clear_progress();
         let mut text = if self.arguments.json { format!("{json:#}\n") } else { text() };
         for output in self.outputs.iter().filter(|_| !self.arguments.json) {
             text += &crate::summary::row("wrote", &output.path().display().to_string());
@@ -143,12 +127,9 @@ impl<'a> Session<'a> {
     }
 }
 
-fn clear_progress() {
-    SPINNER.get().inspect(|spinner| spinner.finish_and_clear());
-}
-
 impl Drop for Session<'_> {
     fn drop(&mut self) {
-        clear_progress();
+        watch::end_search();
+        watch::clear_progress();
     }
 }

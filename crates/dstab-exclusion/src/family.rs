@@ -36,11 +36,19 @@ impl Chart {
 
 /// A root, and its derivative with respect to each parameter. Both are guesses.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct RootMotion {
     /// The root.
     pub root: Complex64,
     /// Its derivatives.
     pub velocities: Vec<Complex64>,
+}
+
+impl RootMotion {
+    /// The root with these derivatives.
+    pub fn new(root: Complex64, velocities: Vec<Complex64>) -> Self {
+        Self { root, velocities }
+    }
 }
 
 /// What is proved of one member.

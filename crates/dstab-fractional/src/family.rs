@@ -163,7 +163,7 @@ impl Family for FractionalFamily {
         }
         let scale = if slope == Complex64::ZERO { slope } else { -slope.finv() };
         values.iter_mut().for_each(|weight| *weight *= scale);
-        Some(RootMotion { root, velocities: self.numeric.approx_gradient(member, &values) })
+        Some(RootMotion::new(root, self.numeric.approx_gradient(member, &values)))
     }
 }
 

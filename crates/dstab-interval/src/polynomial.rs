@@ -38,9 +38,10 @@ use crate::{FamilyError, locate_enclosed_roots, locate_roots};
 pub struct PolynomialFamily {
     pub(crate) function: QuasiPolynomial,
     pub(crate) region: Region,
-    /// The coefficients, constant term first, all times one power of two.
+    /// The coefficients, constant term first, all times `2^exponent`.
     pub(crate) exact: Arc<[MultiPoly<ComplexRational>]>,
     pub(crate) enclosed: Vec<MultiPoly<ComplexInterval>>,
+    exponent: isize,
     numeric: Coefficients,
     /// A typical modulus of the roots, where a line is parted into a near and a far arc.
     pub(crate) scale: f64,
@@ -48,18 +49,15 @@ pub struct PolynomialFamily {
     plane: OnceLock<Option<Form>>,
 }
 
-/// Scales the coefficients by a power of two, if they would not otherwise fit floating point.
-fn centred(coefficients: Vec<MultiPoly<ComplexRational>>) -> Vec<MultiPoly<ComplexRational>> {
+/// The power of two to scale the coefficients by, if they would not otherwise fit floating point.
+fn centring_exponent(coefficients: &[MultiPoly<ComplexRational>]) -> isize {
     let parts = coefficients.iter().flat_map(MultiPoly::terms).flat_map(|(_, c)| [&c.re, &c.im]);
     let exponent =
         |x: &Rational| x.numerator().bit_len() as isize - x.denominator().bit_len() as isize;
     let exponents = parts.filter(|part| !part.is_zero()).map(exponent);
     match (exponents.clone().min(), exponents.max()) {
-        (Some(least), Some(most)) if least < -300 || most > 300 => {
-            let unit = Rational::from(2).pow(-(least + most) / 2).into();
-            coefficients.iter().map(|coefficient| coefficient.scaled(&unit)).collect()
-        }
-        _ => coefficients,
+        (Some(least), Some(most)) if least < -300 || most > 300 => -(least + most) / 2,
+        _ => 0,
     }
 }
 
@@ -74,7 +72,12 @@ impl PolynomialFamily {
         let refusal = || {
             FamilyError::NotApplicable("the function has a fractional order or a dead time".into())
         };
-        let exact = centred(function.as_polynomial().ok_or_else(refusal)?);
+        let mut exact = function.as_polynomial().ok_or_else(refusal)?;
+        let exponent = centring_exponent(&exact);
+        if exponent != 0 {
+            let unit = Rational::from(2).pow(exponent).into();
+            exact.iter_mut().for_each(|coefficient| *coefficient = coefficient.scaled(&unit));
+        }
         let enclosed: Vec<_> = exact.iter().map(|c| c.map(ComplexInterval::enclosing)).collect();
         let numeric = Coefficients::new(&function, &enclosed);
         let sizes = numeric.enclose(typical.bounds()).into_iter().map(|c| c.abs().hi().log2());
@@ -91,6 +94,7 @@ impl PolynomialFamily {
             region,
             exact: exact.into(),
             enclosed,
+            exponent,
             numeric,
             scale,
             boundary,
@@ -218,7 +222,7 @@ impl Family for PolynomialFamily {
     }
 
     fn approx_value(&self, member: &[f64], point: Complex64) -> Complex64 {
-        self.numeric.approx(member).iter().rev().fold(Complex64::ZERO, |value, c| value * point + c)
+        horner(&self.numeric.approx(member), point).0 * (-self.exponent as f64).exp2()
     }
 
     fn approx_roots(&self, member: &[f64]) -> Vec<Complex64> {
@@ -238,7 +242,7 @@ impl Family for PolynomialFamily {
         for c in &mut coefficients {
             (*c, weight) = (weight, weight * root);
         }
-        Some(RootMotion { root, velocities: self.numeric.approx_gradient(member, &coefficients) })
+        Some(RootMotion::new(root, self.numeric.approx_gradient(member, &coefficients)))
     }
 }
 

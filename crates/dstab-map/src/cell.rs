@@ -10,7 +10,7 @@ pub enum DomainError {
     #[error("a map needs one, two or three design axes, and there are {0}")]
     Dimension(usize),
     /// The axis with this index is reversed, not finite, or too narrow or wide for floating point.
-    #[error("design axis {} needs a range of positive width, within 1e-290 to 1e290", .0 + 1)]
+    #[error("design axis {} needs a width from 1e-290 to 1e290, and the widths a product below 1e307", .0 + 1)]
     Range(usize),
 }
 
@@ -27,10 +27,11 @@ impl Cell {
         if !(1..=3).contains(&ranges.len()) {
             return Err(DomainError::Dimension(ranges.len()));
         }
-        let mut sides = [Interval::ZERO; 3];
+        let (mut sides, mut measure) = ([Interval::ZERO; 3], 1.0);
         for (axis, &[lo, hi]) in ranges.iter().enumerate() {
             sides[axis] = Interval::new(lo, hi);
-            if !(1e-290..=1e290).contains(&sides[axis].width()) {
+            measure *= sides[axis].width();
+            if !(1e-290..=1e290).contains(&sides[axis].width()) || measure > 1e307 {
                 return Err(DomainError::Range(axis));
             }
         }

@@ -97,8 +97,6 @@ pub(crate) fn assemble(draft: Draft, budget: &Budget) -> Result<Problem> {
         warnings: draft.warning.into_iter().chain(unused(&draft.declarations, &used)?).collect(),
         title: draft.title,
         region,
-        region_text: draft.region.map(|text| text.value),
-        constants: evaluator.scope,
         parameters: layout.parameters,
         balls: layout.balls,
         pinned,

@@ -1,7 +1,7 @@
 //! A validated problem.
 
 use dstab_arith::{Number, Rational};
-use dstab_expr::{Constant, QuasiPolynomial, Scope, SymbolicMatrix};
+use dstab_expr::{Constant, QuasiPolynomial, SymbolicMatrix};
 use dstab_proof::Budget;
 use dstab_region::Region;
 
@@ -15,8 +15,6 @@ use crate::{Delay, Overrides, Perturbation, Polytope, ProblemError, Source, Warn
 pub struct Problem {
     pub(crate) title: Option<String>,
     pub(crate) region: Region,
-    pub(crate) region_text: Option<String>,
-    pub(crate) constants: Scope,
     pub(crate) parameters: Vec<Parameter>,
     pub(crate) balls: Vec<Ball>,
     pub(crate) pinned: Vec<Pinned>,
@@ -44,19 +42,9 @@ impl Problem {
         self.title.as_deref()
     }
 
-    /// The region as it was typed.
-    pub fn region_text(&self) -> Option<&str> {
-        self.region_text.as_deref()
-    }
-
     /// Where the poles should lie. Unless given, it is `hurwitz` for `s` and `schur` for `z`.
     pub fn region(&self) -> &Region {
         &self.region
-    }
-
-    /// The problem's constants, for evaluating further expressions such as a region's arguments.
-    pub fn constants(&self) -> &Scope {
-        &self.constants
     }
 
     /// The real variables of the characteristic function, in its order: design axes, uncertain

@@ -208,9 +208,12 @@ pub(crate) fn judge(
         if system.order() <= 12 { exact().or_else(nearby) } else { nearby().or_else(exact) }
     });
     judgement.unwrap_or_else(|| {
-        let doubt = Reason::Inconclusive(
-            "a pole of the unperturbed system could not be told from the boundary".into(),
-        );
+        let doubt = Reason::Inconclusive(match pencil.pole_count() {
+            count if count > MOST_POLES => {
+                format!("the delays give {count} poles, and the limit is {MOST_POLES}")
+            }
+            _ => "a pole of the unperturbed system could not be told from the boundary".into(),
+        });
         Judgement::Unknown(budget.check().map_or_else(Reason::from, |()| doubt))
     })
 }

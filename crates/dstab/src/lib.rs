@@ -1,7 +1,9 @@
 //! Proved robust D-stability: do all poles of an uncertain system stay in a region, by what margin,
 //! and for which controller gains?
 //!
-//! This crate chooses a method for a [`Problem`], and re-exports the crates that do the work.
+//! This crate chooses a method for a [`Problem`], and re-exports the crates that do the work. The
+//! default features `lmi` and `plot` bring in a solver and a renderer; `serde` makes the reports
+//! serializable, and `system-blas` leaves BLAS and LAPACK to a library that you link.
 //!
 //! ```
 //! use dstab::{Budget, Options, Problem};

@@ -186,6 +186,11 @@ fn counted(
 ) -> Result<Decomposition, Error> {
     let set = parameter_set(problem)?;
     let system = System::new(problem, &set, budget)?;
+    if problem.characteristic(budget)?.terms().is_empty() {
+        return Err(Error::Invalid(
+            "the function is identically zero, so its roots have no count".into(),
+        ));
+    }
     let map = match Exclusion::new(system.family(), &set, budget) {
         Ok(classifier) => pave(&classifier.with_counts(), domain, &options.paving(), budget),
         Err(Reason::Stopped(stop)) => unexplored(domain, stop),

@@ -87,3 +87,16 @@ fn a_closed_pipe_is_no_error() {
     let output = command.output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_map_keeps_what_it_has_proved_when_memory_is_short() {
+    let mut shell = Command::new("sh");
+    shell.args(["-c", "ulimit -v 300000 && exec \"$0\" \"$@\"", env!("CARGO_BIN_EXE_dstab")]);
+    shell.args(["map", "-e", "s^3 + 2 s^2 + a^2 s + b", "--design=a=0,4", "--design=b=0,9"]);
+    let output =
+        shell.args(["--rho=1e-15", "--threads=1"]).env("MALLOC_ARENA_MAX", "1").output().unwrap();
+    assert_says(&output, 3, "memory limit");
+    // The area under min(2 a², 9) is 36 - 9 √2.
+    assert_says(&output, 3, "area 23.27207 proved");
+}

@@ -55,3 +55,10 @@ fn bad_input_names_its_cause() {
     }
     assert!(refusal(&["map", "-e", "s + 1"]).contains("design axes"));
 }
+
+#[test]
+fn a_domain_whose_area_overflows_is_refused() {
+    let huge =
+        ["map", "-e", "s^2 + a*s + b", "--design", "a=-1e200,1e200", "--design", "b=-1e200,1e200"];
+    assert!(refusal(&huge).contains("product"));
+}

@@ -110,3 +110,11 @@ fn a_spent_budget_and_bad_input_are_reported() {
     assert!(dstab::picture::values(&problem, &report).to_svg().contains("Incomplete"));
     assert!(refusal(&["values", "-e", "s + k", "--design=k=0,1"]).contains("design parameter"));
 }
+
+#[test]
+fn huge_coefficients_keep_their_size() {
+    let distance = |text| json(&["values", "-e", text]).1["closest"]["distance"].as_f64().unwrap();
+    let ratio = distance("1e150*(s^3 + [2, 3]*s^2 + [2, 3]*s + 1)")
+        / distance("s^3 + [2, 3]*s^2 + [2, 3]*s + 1");
+    assert!((ratio / 1e150 - 1.0).abs() < 1e-3, "{ratio}");
+}

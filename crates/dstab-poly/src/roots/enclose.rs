@@ -112,6 +112,10 @@ fn gather(nodes: &mut [Node]) -> Option<Vec<RootDisk>> {
                     closest = Some((distance, j, i));
                 }
             }
+            // Among many clusters, looking for the very closest pair would take cubic time.
+            if closest.is_some() && clusters.len() > 128 {
+                break;
+            }
         }
         let Some((_, kept, absorbed)) = closest else {
             let disks = clusters.iter().map(|cluster| cluster.1);

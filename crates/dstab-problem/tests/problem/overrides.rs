@@ -39,7 +39,7 @@ fn names_change_roles() {
     let overrides = Overrides::default().design("c=0,2").uncertain("a=4±50%").design("b=[2,4]");
     let problem = load(text, overrides.region("schur")).unwrap();
     assert_eq!(ranges(&problem), ["b 2 3 4", "c 0 1 2", "a 2 4 6", "_1 1 1.5 2"]);
-    assert_eq!((problem.design_count(), problem.region_text()), (2, Some("schur")));
+    assert_eq!((problem.design_count(), problem.region().is_schur()), (2, true));
 }
 
 #[test]

@@ -132,7 +132,8 @@ pub(crate) fn compare(patience: f64, only: Option<&str>) -> Result<()> {
     let (binary, folder) =
         (own.with_file_name("dstab"), own.parent().context("no folder")?.with_file_name("compare"));
     std::fs::create_dir_all(&folder)?;
-    let build = ["build", "--release", "--quiet", "--package", "dstab-cli"];
+    let build =
+        ["build", "--release", "--quiet", "-p", "dstab-cli", "-p", "xtask", "--bin", "dstab"];
     ensure!(
         Command::new(env!("CARGO")).args(build).current_dir(root()).status()?.success(),
         "cannot build dstab"

@@ -1,3 +1,5 @@
+//! The paving by rectangles, against Table 1 and planted zeros.
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 

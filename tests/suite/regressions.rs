@@ -30,3 +30,14 @@ fn a_delay_that_depends_on_several_parameters_is_mapped() {
     let slack = std::f64::consts::FRAC_PI_2 - (1.45 + (x * x * x - x / 2.0) / 4.0);
     assert!((0.0..2e-3).contains(&slack) && map.cell_count() < 200, "{slack}");
 }
+
+/// Near the origin a term is a bare range in `t` times a function of the order. Only halving `t` helps.
+#[test]
+fn the_example_with_an_order_as_an_axis_is_mapped() {
+    let map = crate::support::mapped(&crate::support::example("fractional-pi"), 1e-2);
+    assert!(map.stop().is_none() && map.cell_count() < 2000, "{}", map.cell_count());
+    let text = include_str!("../../examples/fractional-pi.toml");
+    let checked =
+        crate::general_maps::assert_unrefuted(text, &map, &mut fastrand::Rng::with_seed(1));
+    assert!(checked[0] > 5 && checked[1] > 5, "{checked:?}");
+}

@@ -262,7 +262,11 @@ impl Enclosure {
         }
         for (k, model) in self.expansion.dependents.iter().enumerate() {
             let slope = |column: usize| model.slopes().get(column).map_or(0.0, |slope| slope.abs());
-            let pull = |column: usize| slope(column) + widths[column] * model.error() / 32.0;
+            // An input with no slope at all went in as a bare range, and is the likely source of the error.
+            let pull = |column: usize| match slope(column) {
+                0.0 => widths[column].sqrt().sqrt() * model.error(),
+                slope => slope + widths[column] * model.error() / 32.0,
+            };
             let inputs =
                 || layout.columns.iter().copied().filter(|&column| model.depends_on(column));
             let most = inputs().map(pull).fold(1e-300, f64::max);

@@ -61,9 +61,10 @@ fn affine(count: usize) -> String {
     uncertain(&format!("(s + 2)^8{directions}"), count, "[-1e-3, 1e-3]")
 }
 
+/// A chain of lags in a loop, with a gain of 1.2 at zero frequency.
 fn products(count: usize) -> String {
-    let lags: String = (1..count).map(|k| format!("(q{k}*s/{k} + 1)*")).collect();
-    uncertain(&format!("{lags}s + 0.1*q0"), count, "[0.9, 1.1]")
+    let lags: String = (1..count).map(|k| format!("(s/{k} + q{k})*")).collect();
+    uncertain(&format!("{lags}1 + 1.2*q0"), count, "[0.9, 1.1]")
 }
 
 /// Prints the tables.
@@ -116,10 +117,8 @@ pub(crate) fn scaling() -> Result<()> {
     {
         let text = example(name)?;
         row(
-            &format!("1/rho, {name}"),
-            accuracies
-                .map(|rho| (format!("{:e}", 1.0 / rho), text.clone(), Question::Map(rho)))
-                .into(),
+            &format!("rho, {name}"),
+            accuracies.map(|rho| (format!("{rho:e}"), text.clone(), Question::Map(rho))).into(),
         )?;
     }
     let sized = |sizes: &[usize], text: &dyn Fn(usize) -> String, question| {
@@ -131,7 +130,7 @@ pub(crate) fn scaling() -> Result<()> {
     };
     row("degree, margin of 2 parameters", sized(&[8, 20, 40, 80], &lags, margin))?;
     row("affine parameters, margin", sized(&[5, 50, 500], &affine, margin))?;
-    row("parameters in products, margin", sized(&[4, 8, 10], &products, margin))?;
+    row("parameters in products, margin", sized(&[4, 8, 12], &products, margin))?;
     row(
         "states, radius",
         sized(

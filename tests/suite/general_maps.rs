@@ -65,7 +65,7 @@ pub(crate) fn assert_unrefuted(text: &str, map: &Map, rng: &mut fastrand::Rng) -
         let pinned = Problem::load(source, &overrides, &Budget::default()).unwrap();
         dstab::check(&pinned, &Options::default(), &Budget::default()).unwrap().verdict().name()
     };
-    for _ in 0..60 {
+    for _ in 0..120 {
         let (class, ring) = &cells[rng.usize(..cells.len())];
         let mut values: Vec<_> = ring[rng.usize(..ring.len())].iter().copied().map(exact).collect();
         match class {

@@ -16,6 +16,12 @@ pub struct Chart {
     point: Option<Arc<dyn Fn(f64) -> Complex64 + Send + Sync>>,
 }
 
+impl std::fmt::Debug for Chart {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Chart").field("range", &self.range).finish_non_exhaustive()
+    }
+}
+
 impl Chart {
     /// `form` for `t` in `range`.
     pub fn new(form: Arc<Form>, range: Interval) -> Self {

@@ -26,6 +26,12 @@ pub struct Dependents {
     enclose: Arc<Encloser>,
 }
 
+impl std::fmt::Debug for Dependents {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Dependents").field("inputs", &self.inputs).finish_non_exhaustive()
+    }
+}
+
 impl Dependents {
     /// `enclose` is given the free variables, of which it may read only the `inputs`, and pushes a
     /// model of each dependent one.
@@ -67,6 +73,12 @@ pub struct Form {
     exact: Option<Arc<Exact>>,
 }
 
+impl std::fmt::Debug for Form {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Form").field("free", &self.free).finish_non_exhaustive()
+    }
+}
+
 /// A form in the coordinates `δ ∈ [-1, 1]` of a box.
 #[derive(Default)]
 pub(crate) struct Expansion {
@@ -87,6 +99,11 @@ impl Form {
         parameter_count: usize,
         dependents: Option<Dependents>,
     ) -> Result<Self, Reason> {
+        let free = parameter_count + 2;
+        if dependents.iter().flat_map(|d| &d.inputs).any(|&input| input >= free) {
+            let reason = "a dependent variable may read only the free variables of its form";
+            return Err(Reason::Undefined(reason.into()));
+        }
         let mut closed: BTreeMap<Monomial, u32> = BTreeMap::from([(Monomial::default(), 0)]);
         let mut unseen: Vec<Monomial> = polynomial.terms().map(|term| term.0.clone()).collect();
         while let Some(monomial) = unseen.pop() {
@@ -142,7 +159,6 @@ impl Form {
             coefficients[index] = c.mid();
             doubts[index] = [c.re, c.im].map(|part| part.radius() + rounding * part.magnitude());
         }
-        let free = parameter_count + 2;
         Ok(Self {
             free,
             monomials,

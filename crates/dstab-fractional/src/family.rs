@@ -33,6 +33,15 @@ pub struct FractionalFamily {
     plane: OnceLock<Option<Form>>,
 }
 
+impl std::fmt::Debug for FractionalFamily {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("FractionalFamily")
+            .field("function", &self.function)
+            .field("region", &self.region)
+            .finish_non_exhaustive()
+    }
+}
+
 impl FractionalFamily {
     /// The family of `function`. `typical` only sets the scale of the search; any set can be
     /// decided.

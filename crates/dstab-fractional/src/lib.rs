@@ -4,6 +4,8 @@
 //! orders that may be irrational or uncertain and are never rounded. Powers are principal:
 //! `arg s` is in `(-π, π]`.
 //!
+//! Also add the crates that the example imports and `dstab-arith`, or use them through `dstab`.
+//!
 //! ```
 //! use dstab_exclusion::{ParameterSet, check};
 //! use dstab_expr::QuasiPolynomial;

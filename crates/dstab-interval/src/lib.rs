@@ -2,6 +2,9 @@
 //!
 //! Coefficients are listed from the constant term up.
 //!
+//! Signatures use types of `dstab-arith`, `dstab-exclusion`, `dstab-expr`, `dstab-map`,
+//! `dstab-poly`, `dstab-proof` and `dstab-region`: add those you need, or use them through `dstab`.
+//!
 //! ```
 //! use dstab_interval::IntervalPolynomial;
 //!

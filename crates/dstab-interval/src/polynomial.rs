@@ -49,6 +49,15 @@ pub struct PolynomialFamily {
     plane: OnceLock<Option<Form>>,
 }
 
+impl std::fmt::Debug for PolynomialFamily {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("PolynomialFamily")
+            .field("function", &self.function)
+            .field("region", &self.region)
+            .finish_non_exhaustive()
+    }
+}
+
 /// The power of two to scale the coefficients by, if they would not otherwise fit floating point.
 fn centring_exponent(coefficients: &[MultiPoly<ComplexRational>]) -> isize {
     let parts = coefficients.iter().flat_map(MultiPoly::terms).flat_map(|(_, c)| [&c.re, &c.im]);

@@ -4,6 +4,9 @@
 //! inequalities at that point in outward-rounded or exact arithmetic. [`Certificate`] says what is
 //! proved. No system library is needed.
 //!
+//! [`Clustering`] and [`place_poles`] also use types of `dstab-arith`, `dstab-expr`, `dstab-proof`
+//! and `dstab-region`: add those you need, or use them through `dstab`.
+//!
 //! ```
 //! use dstab_lmi::{Budget, DMatrix, Lmi};
 //!

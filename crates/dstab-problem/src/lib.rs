@@ -1,5 +1,8 @@
 //! The dstab problem file, read and validated.
 //!
+//! Signatures use types of `dstab-arith`, `dstab-expr`, `dstab-proof` and `dstab-region`: add those
+//! you need, or use them through `dstab`.
+//!
 //! ```
 //! use dstab_problem::{Problem, Role};
 //!

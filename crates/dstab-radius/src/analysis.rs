@@ -32,6 +32,16 @@ pub struct Analysis<'a> {
     pub(crate) pencil: Pencil,
 }
 
+impl std::fmt::Debug for Analysis<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Analysis")
+            .field("system", &self.system)
+            .field("region", &self.region)
+            .field("set", &self.set)
+            .finish_non_exhaustive()
+    }
+}
+
 /// The best witness so far, with the factor at which it fails.
 struct Incumbent<'a> {
     analysis: &'a Analysis<'a>,
@@ -127,8 +137,12 @@ impl<'a> Analysis<'a> {
         poles(self.system, &self.pencil, self.region, &self.set.nominal(), true, budget)
     }
 
-    /// The poles of one member in floats; none if its companion matrix is too large.
+    /// The poles of one member in floats; none if its companion matrix is too large, or a value is
+    /// not finite.
     pub fn approx_poles(&self, member: &[f64]) -> Vec<Complex64> {
+        if !member.iter().all(|value| value.is_finite()) {
+            return Vec::new();
+        }
         self.pencil.approx_poles(member)
     }
 

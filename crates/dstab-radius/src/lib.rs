@@ -4,6 +4,9 @@
 //! stay in a region iff the unperturbed ones are there and `‖Δ‖ ‖C (sI - A)⁻¹ B + D‖ < 1` along
 //! the whole boundary. An [`Analysis`] bounds that gain rigorously, with no grid and no cut-off.
 //!
+//! Also add the crates that the example imports; other signatures use types of `dstab-arith`,
+//! `dstab-expr` and `dstab-map`. The `dstab` crate re-exports all but `nalgebra`.
+//!
 //! ```
 //! use dstab_exclusion::ParameterSet;
 //! use dstab_proof::Budget;
@@ -35,5 +38,5 @@ mod witness;
 
 pub use analysis::Analysis;
 pub use delay_tests::{DelayTest, DelayTests};
-pub use map::GainMap;
+pub use map::{GainMap, Peaks};
 pub use system::{IntoBound, IntoMatrix, ParametricMatrix, System, SystemError};

@@ -32,11 +32,23 @@ pub struct GainMap<'a> {
     budget: &'a Budget,
 }
 
+impl std::fmt::Debug for GainMap<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("GainMap").field("analysis", &self.analysis).finish_non_exhaustive()
+    }
+}
+
 /// The pieces whose gain may reach 1 in a cell, and the worst point so far.
 #[derive(Clone, Default)]
 pub struct Peaks {
     pieces: Vec<Piece>,
     worst: Option<Sample>,
+}
+
+impl std::fmt::Debug for Peaks {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Peaks").finish_non_exhaustive()
+    }
 }
 
 impl<'a> Analysis<'a> {

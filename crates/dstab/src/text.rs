@@ -2,7 +2,9 @@
 
 /// `value` to so many significant digits, with an exponent only where that is shorter.
 pub fn short(value: f64, digits: usize) -> String {
-    let rounded: f64 = format!("{:.*e}", digits.saturating_sub(1), value).parse().unwrap_or(value);
+    // 17 digits tell all floats apart.
+    let decimals = digits.clamp(1, 17) - 1;
+    let rounded: f64 = format!("{value:.decimals$e}").parse().unwrap_or(value);
     if rounded == 0.0 {
         "0".to_owned()
     } else if (1e-3..1e7).contains(&rounded.abs()) || !rounded.is_finite() {

@@ -31,6 +31,12 @@ pub struct Exclusion<'a> {
     budget: &'a Budget,
 }
 
+impl std::fmt::Debug for Exclusion<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Exclusion").field("counts", &self.counts).finish_non_exhaustive()
+    }
+}
+
 /// What a cell has learned.
 #[derive(Clone, Default)]
 pub struct Lessons {
@@ -42,6 +48,12 @@ pub struct Lessons {
     /// Members that fail in the cell or near it.
     tracks: Vec<Track>,
     stable: Option<Vec<HalfSpace>>,
+}
+
+impl std::fmt::Debug for Lessons {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Lessons").finish_non_exhaustive()
+    }
 }
 
 impl<'a> Exclusion<'a> {

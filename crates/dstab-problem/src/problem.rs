@@ -8,6 +8,7 @@ use dstab_region::Region;
 use crate::declare::Draft;
 use crate::error::Place;
 use crate::model::Model;
+use crate::source::Content;
 use crate::{Delay, Overrides, Perturbation, Polytope, ProblemError, Source, Warning};
 
 /// A system, its parameters, and the region that its poles should lie in.
@@ -34,7 +35,18 @@ impl Problem {
         overrides: &Overrides,
         budget: &Budget,
     ) -> Result<Self, ProblemError> {
-        crate::assemble::assemble(Draft::new(source.read()?, overrides)?, budget)
+        let content = source.read()?;
+        let is_guessed = matches!(content, Content::Toml { warning: Some(_), .. });
+        let draft = Draft::new(content, overrides);
+        draft.and_then(|draft| crate::assemble::assemble(draft, budget)).map_err(|error| {
+            if !is_guessed {
+                return error;
+            }
+            let own = error.help().map(|help| format!("; {help}")).unwrap_or_default();
+            error.with_help(format!(
+                "the file was read as Windows-1252: if it is not, save it as UTF-8{own}"
+            ))
+        })
     }
 
     /// The title, which may hold any character.

@@ -91,3 +91,12 @@ fn damaged_files_give_a_problem_or_a_located_error() {
     }
     assert!(refused > 2000);
 }
+
+#[test]
+fn an_error_in_a_file_of_unknown_encoding_says_so() {
+    // The sign ± as GBK saves it.
+    let bytes = b"system.characteristic = 's + k'\nuncertain.k = '4 \xa1\xc0 1'".to_vec();
+    let source = dstab_problem::Source::bytes("gbk", bytes);
+    let error = dstab_problem::Problem::load(source, &Default::default(), &Default::default());
+    assert!(error.unwrap_err().help().unwrap().contains("UTF-8"));
+}

@@ -39,12 +39,9 @@ impl SymbolicMatrix {
         self.columns
     }
 
-    /// The real and the imaginary part of an entry. Both indices count from 0.
-    ///
-    /// # Panics
-    /// If an index is out of range, as indexing a slice does.
-    pub fn entry(&self, row: usize, column: usize) -> &[Formula; 2] {
-        &self.entries[row * self.columns..][..self.columns][column]
+    /// The real and the imaginary part of an entry, if there is one. Both indices count from 0.
+    pub fn get(&self, row: usize, column: usize) -> Option<&[Formula; 2]> {
+        (row < self.rows() && column < self.columns).then(|| &self[(row, column)])
     }
 
     /// The distinct divisors in the entries that hold a parameter.
@@ -69,5 +66,14 @@ impl EntryDenominator {
     /// The divisor as it was typed.
     pub fn text(&self) -> &str {
         &self.text
+    }
+}
+
+/// As [`SymbolicMatrix::get`], for indices that are known to be in range.
+impl std::ops::Index<(usize, usize)> for SymbolicMatrix {
+    type Output = [Formula; 2];
+
+    fn index(&self, (row, column): (usize, usize)) -> &Self::Output {
+        &self.entries[row * self.columns..][..self.columns][column]
     }
 }

@@ -146,7 +146,7 @@ impl HullText {
         let text = Text::generated(name, self.place.clone());
         let expr = text.parse()?;
         let value = scope.matrix(&[vec![&expr]], budget).map_err(|error| text.locate(&error))?;
-        match value.entry(0, 0) {
+        match &value[(0, 0)] {
             [re, im] if *im == 0.into() => Ok((expr, re.clone())),
             _ => Err(self.place.error(format!("`{name}` must be real"))),
         }

@@ -87,8 +87,8 @@ fn expected_products(problem: &Problem, order: usize) -> f64 {
     let matrices =
         || problem.state_matrix().into_iter().chain(problem.delays().iter().map(|x| x.matrix()));
     for row in 0..order {
-        let parts = matrices()
-            .flat_map(|matrix| (0..order).flat_map(move |column| matrix.entry(row, column)));
+        let parts =
+            matrices().flat_map(|matrix| (0..order).flat_map(move |column| &matrix[(row, column)]));
         let parts: Vec<_> =
             parts.filter(|part| !part.as_rational().is_some_and(|x| x.is_zero())).collect();
         let parameters: std::collections::BTreeSet<_> =

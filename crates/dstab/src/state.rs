@@ -73,7 +73,7 @@ pub fn state_space(problem: &Problem) -> Result<System, Error> {
         .state_matrix()
         .ok_or_else(|| Method::Sweep.refuses("the system is not given as a state matrix `A`"))?;
     let convert = |x: &SymbolicMatrix| {
-        ParametricMatrix::from_fn(x.rows(), x.columns(), |i, j| x.entry(i, j).clone())
+        ParametricMatrix::from_fn(x.rows(), x.columns(), |i, j| x[(i, j)].clone())
     };
     let build = || -> Result<System, SystemError> {
         let mut system = System::new(convert(a))?;

@@ -38,7 +38,7 @@ impl<T: nalgebra::Scalar + Into<Complex64>> From<DMatrix<T>> for Entries {
 
 impl From<&SymbolicMatrix> for Entries {
     fn from(matrix: &SymbolicMatrix) -> Self {
-        Self::from_fn(matrix.rows(), matrix.columns(), |i, j| matrix.entry(i, j).clone())
+        Self::from_fn(matrix.rows(), matrix.columns(), |i, j| matrix[(i, j)].clone())
     }
 }
 

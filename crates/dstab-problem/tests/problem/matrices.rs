@@ -27,7 +27,8 @@ fn small_matrices_by_hand() {
     let problem =
         super::load(&with("'[1/(a + j) b; 0 1]'"), Overrides::default().set("b=3")).unwrap();
     let matrix = problem.state_matrix().unwrap();
-    let at = |row, column| matrix.entry(row, column).each_ref().map(|x| x.eval(&[2.0]));
+    assert!(matrix.get(0, matrix.columns()).is_none() && matrix.get(matrix.rows(), 0).is_none());
+    let at = |row, column| matrix.get(row, column).unwrap().each_ref().map(|x| x.eval(&[2.0]));
     assert_eq!((at(0, 0), at(0, 1)), ([0.4, -0.2], [3.0, 0.0]));
     assert!(matrix.denominators()[0].text().contains("a + j"));
 }
@@ -58,7 +59,7 @@ fn agrees_with_elimination(problem: &Problem) {
     let matrix = problem.state_matrix().unwrap();
     let entry = |i, k| {
         let diagonal = if i == k { s.clone() } else { Rational::ZERO };
-        diagonal - matrix.entry(i, k)[0].exact(&point).unwrap()
+        diagonal - matrix[(i, k)][0].exact(&point).unwrap()
     };
     let order = matrix.rows();
     let expected =

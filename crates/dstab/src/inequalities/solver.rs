@@ -13,7 +13,7 @@ use crate::{Error, Method, Options, parameter_set};
 pub(super) struct Solver(Clustering);
 
 fn is_constant(matrix: &SymbolicMatrix) -> bool {
-    let row = |i| (0..matrix.columns()).flat_map(move |j| matrix.entry(i, j));
+    let row = |i| (0..matrix.columns()).flat_map(move |j| &matrix[(i, j)]);
     (0..matrix.rows()).flat_map(row).all(Formula::is_constant)
 }
 

@@ -86,6 +86,19 @@ impl MatrixText {
         if let Entries::Typed { parts, .. } = &mut self.entries { parts } else { &mut [] }
     }
 
+    /// Whether some float in its file, which has no `floats` key, differs from its decimal.
+    pub(crate) fn has_second_reading(&self) -> bool {
+        matches!(&self.entries, Entries::File(numbers) if numbers.has_second_reading())
+    }
+
+    pub(crate) fn use_stored_floats(&mut self) {
+        if let Entries::File(numbers) = &mut self.entries
+            && numbers.has_second_reading()
+        {
+            Arc::make_mut(numbers).use_stored_floats();
+        }
+    }
+
     /// The entries, row by row.
     pub(crate) fn expressions(&self) -> Vec<Expr> {
         match &self.entries {

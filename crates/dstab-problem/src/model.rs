@@ -6,6 +6,7 @@ use dstab_arith::{Number, Rational};
 use dstab_expr::{Constant, QuasiPolynomial, Scope, SymbolicMatrix};
 use dstab_proof::Budget;
 
+use crate::matrix::MatrixText;
 use crate::state::StateText;
 use crate::text::Evaluator;
 use crate::{Delay, Parameter, Perturbation, Polytope, Result};
@@ -87,6 +88,25 @@ impl Model {
             characteristic.take();
         }
         Ok(())
+    }
+
+    pub(crate) fn has_second_reading(&self) -> bool {
+        self.as_state().is_some_and(|x| x.text.matrices().any(MatrixText::has_second_reading))
+    }
+
+    pub(crate) fn use_stored_floats(&mut self, budget: &Budget) -> Result<()> {
+        let Self::State(state) = self else { return Ok(()) };
+        let StateModel {
+            perturbation, delays, polytope, scope, text, matrix, characteristic, ..
+        } = &mut **state;
+        text.matrices_mut().for_each(MatrixText::use_stored_floats);
+        let (vertices, hull) = text.a.evaluate(scope, budget)?;
+        *matrix = hull;
+        if let Some(polytope) = polytope {
+            polytope.vertices = vertices;
+        }
+        characteristic.take();
+        text.renew_matrices(perturbation.as_mut(), delays, scope, budget)
     }
 
     pub(crate) fn as_state(&self) -> Option<&StateModel> {

@@ -113,6 +113,18 @@ impl Problem {
         Ok(grown)
     }
 
+    /// The same problem, with every binary file that has no `floats` key read exactly as stored
+    /// and not as the shortest decimals. It is `None` if no number would change, as for the problem
+    /// that is returned. No file is read again.
+    pub fn with_stored_floats(&self, budget: &Budget) -> Result<Option<Problem>, ProblemError> {
+        if !self.model.has_second_reading() {
+            return Ok(None);
+        }
+        let mut stored = self.clone();
+        stored.model.use_stored_floats(budget)?;
+        Ok(Some(stored))
+    }
+
     /// `A`, if the system was given as a state matrix or by `vertices`.
     pub fn state_matrix(&self) -> Option<&SymbolicMatrix> {
         self.model.as_state().map(|state| &state.matrix)

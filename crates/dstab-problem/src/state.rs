@@ -148,16 +148,20 @@ impl StateText {
         Ok(state)
     }
 
+    pub(crate) fn matrices(&self) -> impl Iterator<Item = &MatrixText> {
+        let channel = self.perturbation.iter().flat_map(|x| x.channel.iter().flatten());
+        self.a.vertices.iter().chain(channel).chain(self.delays.iter().map(|x| &x.a))
+    }
+
+    pub(crate) fn matrices_mut(&mut self) -> impl Iterator<Item = &mut MatrixText> {
+        let channel = self.perturbation.iter_mut().flat_map(|x| x.channel.iter_mut().flatten());
+        self.a.vertices.iter_mut().chain(channel).chain(self.delays.iter_mut().map(|x| &mut x.a))
+    }
+
     /// Names the uncertain numbers of all the matrices in file order.
     fn number_literals(&mut self) -> Result<()> {
-        let channel = self.perturbation.iter_mut().flat_map(|x| x.channel.iter_mut().flatten());
-        let matrices = self
-            .a
-            .vertices
-            .iter_mut()
-            .chain(channel)
-            .chain(self.delays.iter_mut().map(|x| &mut x.a));
-        let mut parts: Vec<_> = matrices
+        let mut parts: Vec<_> = self
+            .matrices_mut()
             .flat_map(MatrixText::parts_mut)
             .filter(|x| x.expr.intervals().len() > 0)
             .collect();
@@ -178,10 +182,25 @@ impl StateText {
     }
 
     pub(crate) fn parts(&self) -> Vec<&Part> {
-        let channel = self.perturbation.iter().flat_map(|x| x.channel.iter().flatten());
-        let matrices =
-            self.a.vertices.iter().chain(channel).chain(self.delays.iter().map(|x| &x.a));
-        matrices.flat_map(MatrixText::parts).collect()
+        self.matrices().flat_map(MatrixText::parts).collect()
+    }
+
+    /// Evaluates anew the matrices of this system's own `perturbation` and `delays`. Their bounds,
+    /// which may have grown, stay.
+    pub(crate) fn renew_matrices(
+        &self,
+        perturbation: Option<&mut Perturbation>,
+        delays: &mut [Delay],
+        scope: &Scope,
+        budget: &Budget,
+    ) -> Result<()> {
+        if let Some((perturbation, text)) = perturbation.zip(self.perturbation.as_ref()) {
+            perturbation.channel = text.channel(self.a.order(), scope, budget)?;
+        }
+        for (delay, text) in delays.iter_mut().zip(&self.delays) {
+            delay.matrix = text.a.evaluate(scope, budget)?;
+        }
+        Ok(())
     }
 
     pub(crate) fn perturbation(

@@ -7,7 +7,7 @@ use std::io::Read;
 
 use matfile::{MatFile, NumericData};
 
-use super::{MOST_BYTES, Numbers, Reading, Stored, checked_shape};
+use super::{MOST_BYTES, Numbers, Reading, Stored, checked_shape, damaged};
 
 const HEADER: usize = 128;
 /// The types of data elements.
@@ -23,10 +23,6 @@ const OPAQUE: u8 = 17;
 const PREAMBLE: usize = 1024;
 
 const HOW_TO_SAVE: &str = "save plain matrices: A = full(sys.A); save('plant.mat', 'A', '-v7')";
-
-fn damaged() -> String {
-    "it is cut short or damaged".into()
-}
 
 #[derive(Clone, Copy)]
 struct Layout {
@@ -132,10 +128,11 @@ pub(super) fn read(bytes: &[u8], name: &str) -> Reading<Numbers> {
     macro_rules! numbers {
         ($data:expr, $($class:ident)*) => {
             match $data {
-                $(NumericData::$class { real, imag } => Numbers::gather(shape, true, |k| {
-                    let im = imag.as_ref().map_or(Some(0.into()), |imag| imag.get(k)?.exact());
-                    real.get(k)?.exact().zip(im)
-                }),)*
+                $(NumericData::$class { real, imag } => {
+                    let im = |k: usize| imag.as_ref().map_or(Some(Stored::ZERO), |x| Some((*x.get(k)?).into()));
+                    let values = real.iter().enumerate().map(|(k, &re)| Some([re.into(), im(k)?]));
+                    Numbers::dense(shape, true, &values.collect::<Option<Vec<_>>>().ok_or_else(damaged)?)
+                })*
             }
         };
     }

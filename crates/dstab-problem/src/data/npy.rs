@@ -41,15 +41,15 @@ pub(super) fn read(bytes: &[u8], wanted: Wanted) -> Reading<Numbers> {
     macro_rules! real {
         ($kind:ty) => {{
             let all = values::<$kind>(file)?;
-            Numbers::gather(shape, by_columns, |k| Some((all.get(k)?.exact()?, 0.into())))
+            let all: Vec<_> = all.into_iter().map(|x| [x.into(), Stored::ZERO]).collect();
+            Numbers::dense(shape, by_columns, &all)
         }};
     }
     macro_rules! complex {
         ($kind:ty) => {{
             let all = values::<Complex<$kind>>(file)?;
-            Numbers::gather(shape, by_columns, |k| {
-                all.get(k).and_then(|x| x.re.exact().zip(x.im.exact()))
-            })
+            let all: Vec<_> = all.into_iter().map(|x| [x.re.into(), x.im.into()]).collect();
+            Numbers::dense(shape, by_columns, &all)
         }};
     }
     let dtype = file.dtype();

@@ -65,7 +65,7 @@ fn parse(rows: &[Row<'_>], decimal: char) -> Result<Numbers, Fault> {
         }
     }
     checked_shape(&[rows.len() as u64, columns as u64]).map_err(|fault| (first.line, fault))?;
-    Ok(Numbers { columns, entries })
+    Ok(Numbers { columns, entries, stored: Vec::new() })
 }
 
 /// A doubt about the decimal mark that the file itself cannot settle.

@@ -4,7 +4,7 @@ use dstab_problem::{Overrides, Problem, Source};
 use dstab_proof::Budget;
 
 /// Loads `text` from a folder that also holds the file `name`.
-fn load(text: &str, name: &str, bytes: &[u8]) -> Result<Problem, String> {
+pub(crate) fn load(text: &str, name: &str, bytes: &[u8]) -> Result<Problem, String> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join(name), bytes).unwrap();
     std::fs::write(folder.path().join("p.toml"), text).unwrap();
@@ -13,12 +13,12 @@ fn load(text: &str, name: &str, bytes: &[u8]) -> Result<Problem, String> {
         .map_err(|error| error.to_string())
 }
 
-fn state(name: &str, bytes: &[u8]) -> Result<Problem, String> {
+pub(crate) fn state(name: &str, bytes: &[u8]) -> Result<Problem, String> {
     load(&format!("system.A = {{ file = '{name}' }}"), name, bytes)
 }
 
 #[track_caller]
-fn assert_reads(name: &str, bytes: &[u8], typed: &str) {
+pub(crate) fn assert_reads(name: &str, bytes: &[u8], typed: &str) {
     let read = state(name, bytes)
         .unwrap_or_else(|error| panic!("{error}\n{}", String::from_utf8_lossy(bytes)));
     let typed = Problem::parse(&format!("system.A = '{typed}'")).unwrap();
@@ -29,13 +29,13 @@ fn assert_reads(name: &str, bytes: &[u8], typed: &str) {
 }
 
 #[track_caller]
-fn assert_refused(outcome: Result<Problem, String>, part: &str) {
+pub(crate) fn assert_refused(outcome: Result<Problem, String>, part: &str) {
     let message = outcome.map(|_| ()).expect_err(part);
     assert!(message.contains(part), "{message}");
 }
 
 /// The shapes of `B` and `C` when `key` comes from a file, for two states.
-fn channel(
+pub(crate) fn channel(
     key: &str,
     options: &str,
     name: &str,
@@ -99,13 +99,13 @@ fn doubtful_tables_are_refused_with_the_line() {
     assert_eq!(column(", decimal = '.'").unwrap()[0], (2, 2));
 }
 
-fn npy(kind: &str, fortran: &str, shape: &str, data: &[u8]) -> Vec<u8> {
+pub(crate) fn npy(kind: &str, fortran: &str, shape: &str, data: &[u8]) -> Vec<u8> {
     let header =
         format!("{{'descr': '{kind}', 'fortran_order': {fortran}, 'shape': ({shape}), }}\n");
     [b"\x93NUMPY\x01\0", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), data].concat()
 }
 
-fn doubles(values: &[f64]) -> Vec<u8> {
+pub(crate) fn doubles(values: &[f64]) -> Vec<u8> {
     values.iter().flat_map(|x| x.to_le_bytes()).collect()
 }
 
@@ -136,27 +136,27 @@ fn numpy_arrays() {
     }
 }
 
-fn element(kind: u32, data: &[u8]) -> Vec<u8> {
+pub(crate) fn element(kind: u32, data: &[u8]) -> Vec<u8> {
     let mut bytes = [&kind.to_le_bytes(), &(data.len() as u32).to_le_bytes(), data].concat();
     bytes.resize(bytes.len().next_multiple_of(if kind == 15 { 1 } else { 8 }), 0);
     bytes
 }
 
 /// A square array with these flags and class.
-fn variable(name: &str, flags: u32, order: u32, parts: &[Vec<u8>]) -> Vec<u8> {
+pub(crate) fn variable(name: &str, flags: u32, order: u32, parts: &[Vec<u8>]) -> Vec<u8> {
     let pair = |a: u32, b: u32| [a.to_le_bytes(), b.to_le_bytes()].concat();
     let head =
         [element(6, &pair(flags, 0)), element(5, &pair(order, order)), element(1, name.as_bytes())];
     element(14, &[head.concat(), parts.concat()].concat())
 }
 
-fn compressed(variable: &[u8]) -> Vec<u8> {
+pub(crate) fn compressed(variable: &[u8]) -> Vec<u8> {
     let mut encoder = libflate::zlib::Encoder::new(Vec::new()).unwrap();
     encoder.write_all(variable).unwrap();
     element(15, &encoder.finish().into_result().unwrap())
 }
 
-fn mat(variables: &[&[u8]]) -> Vec<u8> {
+pub(crate) fn mat(variables: &[&[u8]]) -> Vec<u8> {
     [format!("{:124}\0\x01IM", "MATLAB 5.0 MAT-file").into_bytes(), variables.concat()].concat()
 }
 

@@ -2,6 +2,7 @@
 
 mod errors;
 mod files;
+mod floats;
 mod matrices;
 mod overrides;
 mod perturbations;

@@ -93,8 +93,9 @@ pub(crate) fn assemble(draft: Draft, budget: &Budget) -> Result<Problem> {
 
     let region = crate::region::read(draft.region.as_ref(), model.variable(), &mut evaluator)?;
     used.extend(evaluator.used);
+    let on_reading = draft.warning.into_iter().chain(draft.system.warnings());
     Ok(Problem {
-        warnings: draft.warning.into_iter().chain(unused(&draft.declarations, &used)?).collect(),
+        warnings: on_reading.chain(unused(&draft.declarations, &used)?).collect(),
         title: draft.title,
         region,
         parameters: layout.parameters,

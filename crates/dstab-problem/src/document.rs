@@ -131,6 +131,10 @@ impl<'a> Item<'a> {
         Ok(Text::quoted(value, self.place()))
     }
 
+    pub(crate) fn boolean(&self) -> Result<bool> {
+        self.value.get_ref().as_bool().ok_or_else(|| self.expected("`true` or `false`"))
+    }
+
     pub(crate) fn is_infinity(&self) -> bool {
         let value = self.value.get_ref();
         let word = value.as_str().or(value.as_float().map(|float| float.as_str()));

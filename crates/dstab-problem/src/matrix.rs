@@ -6,17 +6,18 @@ use std::sync::Arc;
 use dstab_expr::{Expr, Scope, SymbolicMatrix};
 use dstab_proof::Budget;
 
-use crate::Result;
 use crate::data::{self, LARGEST_SIDE, Numbers, Wanted};
 use crate::document::Item;
 use crate::error::Place;
 use crate::system::Part;
 use crate::text::Text;
+use crate::{Result, Warning};
 
 #[derive(Clone, Debug)]
 pub(crate) struct MatrixText {
     entries: Entries,
     pub(crate) place: Place,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 #[derive(Clone, Debug)]
@@ -55,11 +56,14 @@ fn typed(item: &Item<'_>) -> Result<Entries> {
 impl MatrixText {
     /// A file's path is relative to `folder`.
     pub(crate) fn read(item: &Item<'_>, folder: &Path, wanted: Wanted) -> Result<Self> {
-        let entries = match item.is_table() {
-            true => Entries::File(data::read(item, folder, wanted)?.into()),
-            false => typed(item)?,
+        let (entries, warnings) = match item.is_table() {
+            true => {
+                let (numbers, warnings) = data::read(item, folder, wanted)?;
+                (Entries::File(numbers.into()), warnings)
+            }
+            false => (typed(item)?, Vec::new()),
         };
-        let matrix = Self { entries, place: item.place() };
+        let matrix = Self { entries, place: item.place(), warnings };
         let (rows, columns) = matrix.shape();
         let need = match wanted {
             _ if wanted.fits((rows, columns)) => return Ok(matrix),

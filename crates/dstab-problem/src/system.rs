@@ -4,12 +4,12 @@ use std::path::Path;
 
 use dstab_expr::{Expr, Scope, limits};
 
-use crate::Result;
 use crate::declare::Declaration;
 use crate::document::{Item, Table};
 use crate::model::Model;
 use crate::state::StateText;
 use crate::text::{Evaluator, Text};
+use crate::{Result, Warning};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Part {
@@ -166,6 +166,12 @@ impl System {
             pin: None,
         };
         state.a.declarations().into_iter().map(declare).collect()
+    }
+
+    /// How its matrix files were read, where another reading is conceivable.
+    pub(crate) fn warnings(&self) -> Vec<Warning> {
+        let Self::State(state) = self else { return Vec::new() };
+        state.matrices().flat_map(|matrix| matrix.warnings.clone()).collect()
     }
 
     /// The expressions, in file order.

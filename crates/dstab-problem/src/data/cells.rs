@@ -1,6 +1,7 @@
 //! The cells of a text table, without its title, header and row labels.
 
 use super::LARGEST_SIDE;
+use super::table::Layout;
 
 /// Room for titles and labels beyond the largest matrix.
 const MOST_CELLS: usize = LARGEST_SIDE + 20;
@@ -27,6 +28,8 @@ pub(super) type Fault = (usize, String);
 
 pub(super) struct Row<'a> {
     pub(super) line: usize,
+    /// The line as it was written.
+    pub(super) text: &'a str,
     /// Trimmed and unquoted. The last one is not empty.
     pub(super) cells: Vec<&'a str>,
 }
@@ -82,16 +85,29 @@ pub(super) struct Body<'a> {
     pub(super) has_labels: bool,
     /// Whether a line above names the columns.
     pub(super) has_header: bool,
+    /// Whether that line looks like data, and only `header = true` made it the header.
+    pub(super) is_header_forced: bool,
 }
 
-pub(super) fn body<'a>(lines: &[(usize, &'a str)], separator: char) -> Result<Body<'a>, Fault> {
+impl Body<'_> {
+    pub(super) fn drop_labels(&mut self) {
+        self.rows.iter_mut().for_each(|row| drop(row.cells.drain(..row.cells.len().min(1))));
+        self.has_labels = true;
+    }
+}
+
+pub(super) fn body<'a>(
+    lines: &[(usize, &'a str)],
+    separator: char,
+    layout: Layout,
+) -> Result<Body<'a>, Fault> {
     let mut rows = Vec::new();
     for &(line, text) in lines {
         if rows.len() == MOST_CELLS {
             return Err((line, format!("there are more than {LARGEST_SIDE} rows")));
         }
         let cells = split(text, separator).map_err(|fault| (line, fault))?;
-        rows.extend((!cells.is_empty()).then_some(Row { line, cells }));
+        rows.extend((!cells.is_empty()).then_some(Row { line, text, cells }));
     }
     let no_numbers = || (1, "no row of numbers was found".to_owned());
     let last = &rows.last().ok_or_else(no_numbers)?.cells;
@@ -109,11 +125,17 @@ pub(super) fn body<'a>(lines: &[(usize, &'a str)], separator: char) -> Result<Bo
         return Err((rows[0].line, format!("column {names} has a name, but an empty cell")));
     }
     // R gives no name to the column that numbers the rows from 1.
-    let has_header = names == width || (names + 1 == width && rows[0].cells[0] == "1");
+    let mut has_header = names == width || (names + 1 == width && rows[0].cells[0] == "1");
     let mut header = above.filter(|_| names == width);
 
+    let is_header_forced = layout.header == Some(true) && !has_header;
+    if is_header_forced {
+        header = Some(rows.remove(0)).filter(|header| header.cells.len() == width);
+        has_header = true;
+    }
+
     let indent = |row: &Row<'_>| row.cells.iter().take_while(|cell| cell.is_empty()).count();
-    let margin = rows.iter().map(indent).min().unwrap_or(0);
+    let margin = rows.iter().map(indent).min().ok_or_else(no_numbers)?;
     for row in rows.iter_mut().chain(&mut header) {
         row.cells.drain(..margin);
     }
@@ -123,28 +145,30 @@ pub(super) fn body<'a>(lines: &[(usize, &'a str)], separator: char) -> Result<Bo
             || is_numbering(rows.iter().map(|row| row.cells[0]))
     };
     if let [first, others @ ..] = &rows[..]
+        && layout.header.is_none()
         && first.cells[0].is_empty()
         && is_numbering(first.cells[1..].iter().copied())
         && is_labelled(others)
     {
-        header = Some(rows.remove(0));
+        (header, has_header) = (Some(rows.remove(0)), true);
     }
     let corner = header
         .as_ref()
         .and_then(|header| Some((header.line, header.cells.first()?.to_lowercase())));
     let corner = corner.filter(|x| CORNERS.contains(&x.1.as_str()));
-    let has_labels = match corner {
-        Some((line, _)) if !is_labelled(&rows) => {
-            return Err((
-                line,
-                "the first column may hold labels or numbers: name it, or remove it".into(),
-            ));
+    let are_words = rows.iter().all(|row| is_word(row.cells[0]));
+    let has_labels = match (layout.index, corner) {
+        (Some(is_index), _) => is_index || are_words,
+        (None, Some((line, _))) if !is_labelled(&rows) => {
+            let fault = "the first column may hold labels or numbers\n\
+                add `index = true` beside `file` to skip it, or `index = false` if it is data";
+            return Err((line, fault.into()));
         }
-        Some(_) => true,
-        None => rows.iter().all(|row| is_word(row.cells[0])),
+        (None, corner) => corner.is_some() || are_words,
     };
+    let mut body = Body { rows, has_labels: false, has_header, is_header_forced };
     if has_labels {
-        rows.iter_mut().for_each(|row| drop(row.cells.drain(..1)));
+        body.drop_labels();
     }
-    Ok(Body { rows, has_labels, has_header })
+    Ok(body)
 }

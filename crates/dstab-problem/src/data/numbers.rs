@@ -2,7 +2,7 @@
 
 use dstab_arith::{ComplexRational, Rational, decimal_of};
 
-use super::{LARGEST_SIDE, Reading};
+use super::{LARGEST_SIDE, Reading, damaged};
 
 /// A matrix that is not empty, row by row.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,7 +36,7 @@ impl Numbers {
         values: &[Value],
     ) -> Reading<Self> {
         if values.len() != rows * columns {
-            return Err(super::damaged());
+            return Err(damaged());
         }
         let mut grid = Grid::new((rows, columns));
         for (k, &value) in values.iter().enumerate() {
@@ -60,6 +60,20 @@ pub(super) type Value = [Stored; 2];
 
 impl Stored {
     pub(super) const ZERO: Self = Self::Whole(0);
+
+    pub(super) fn whole(self) -> Reading<i128> {
+        match self {
+            Self::Whole(x) => Ok(x),
+            Self::Float(x) if x.fract() == 0.0 => Ok((x as i64).into()),
+            Self::Float(x) => Err(format!("it is damaged: {x} stands for an index")),
+        }
+    }
+
+    /// As an index or a size.
+    pub(super) fn position(self) -> Reading<usize> {
+        let whole = self.whole()?;
+        whole.try_into().map_err(|_| format!("it is damaged: {whole} stands for an index"))
+    }
 
     /// Its shortest decimal and its exact value, if it is finite.
     fn readings(self) -> Option<(Rational, Rational)> {
@@ -95,6 +109,26 @@ impl Grid {
         let entries = vec![Rational::ZERO.into(); rows * columns];
         let numbers = Numbers { columns, entries, stored: Vec::new() };
         Self { numbers, is_set: vec![false; rows * columns] }
+    }
+
+    /// A sparse matrix whose line `l` has the entries from `starts[l]` up to `starts[l + 1]`.
+    /// `entry(l, k)` gives the place and the value of the `k`th.
+    pub(super) fn compressed(
+        shape: (usize, usize),
+        starts: &[usize],
+        entry: impl Fn(usize, usize) -> Reading<((usize, usize), Value)>,
+    ) -> Reading<Numbers> {
+        if starts.first() != Some(&0) || !starts.is_sorted() {
+            return Err(damaged());
+        }
+        let mut grid = Self::new(shape);
+        for (line, ends) in starts.windows(2).enumerate() {
+            for k in ends[0]..ends[1] {
+                let (place, value) = entry(line, k)?;
+                grid.store(place, value)?;
+            }
+        }
+        Ok(grid.finish())
     }
 
     /// The row `i` and the column `j` count from 0.

@@ -5,18 +5,33 @@
 
 use dstab_arith::{ComplexRational, Rational, parse_decimal};
 
-use super::cells::{Body, Fault, Row, body, is_numbering};
-use super::{Numbers, Reading, Wanted, checked_shape};
-use crate::source::decode;
+use super::cells::{Body, Fault, Row, body};
+use super::numbering::settle;
+use super::numbers::{Numbers, checked_shape};
+use super::{Reading, Wanted, octave};
+
+/// A spreadsheet may add a million rows of empty cells.
+const MOST_LINES: usize = 1 << 21;
 
 const SAY_WHICH: &str =
     "add `decimal = \".\"` or `decimal = \",\"` beside `file` to name the decimal mark";
+
+/// What the problem file says about a table.
+#[derive(Clone, Copy)]
+pub(super) struct Layout {
+    pub(super) decimal: Option<char>,
+    /// Whether a row names the columns.
+    pub(super) header: Option<bool>,
+    /// Whether the first column labels the rows.
+    pub(super) index: Option<bool>,
+}
 
 /// One way to read the file.
 struct Candidate {
     numbers: Numbers,
     /// Why it cannot be taken on trust.
     doubt: Option<String>,
+    remarks: Vec<String>,
 }
 
 fn number(cell: &str, decimal: char) -> Result<Rational, String> {
@@ -47,7 +62,7 @@ fn may_group(cell: &str, mark: char) -> bool {
 fn parse(rows: &[Row<'_>], decimal: char) -> Result<Numbers, Fault> {
     let first = rows.first().ok_or((1, "no row of numbers was found".to_owned()))?;
     let (columns, mut entries) = (first.cells.len(), Vec::new());
-    for Row { line, cells } in rows {
+    for Row { line, cells, .. } in rows {
         for (column, cell) in cells.iter().enumerate() {
             let value = number(cell, decimal)
                 .map_err(|fault| (*line, format!("entry {}: {fault}", column + 1)))?;
@@ -92,40 +107,33 @@ fn doubt_about(
     }
 }
 
-/// A first row `0, 1, 2, ...` above floats may be the header that pandas writes.
-fn doubt_about_header(rows: &[Row<'_>], wanted: Wanted) -> Option<String> {
-    let (first, others) = rows.split_first()?;
-    let is_suspect = first.cells[0] == "0"
-        && is_numbering(first.cells.iter().copied())
-        && !others.is_empty()
-        && others.iter().flat_map(|row| &row.cells).all(|cell| cell.contains('.'))
-        && wanted.fits((others.len(), first.cells.len()));
-    is_suspect.then(|| {
-        format!(
-            "line {}: this row may number the columns\nremove it, or write 0.0 if it is data",
-            first.line
-        )
+/// A line's number and text.
+type Line<'a> = (usize, &'a str);
+
+/// A comment may part two matrices, and only a free number of rows lets them pass for one.
+fn remark_on_comments(rows: &[Row<'_>], comments: &[Line<'_>], wanted: Wanted) -> Option<String> {
+    let (first, last) = (rows.first()?.line, rows.last()?.line);
+    let (line, _) = comments.iter().find(|comment| (first..last).contains(&comment.0))?;
+    matches!(wanted, Wanted::Columns(_)).then(|| {
+        format!("line {line}: the rows above and below this comment are read as one matrix")
     })
 }
 
-/// A first column of rising whole numbers may label the rows, unless the shape says otherwise.
-fn doubt_about_index(body: &Body<'_>, wanted: Wanted) -> Option<String> {
-    let Body { rows, has_labels, has_header } = body;
-    let (height, width) = (rows.len(), rows.first()?.cells.len());
-    let labels: Vec<u64> =
-        rows.iter().map(|row| row.cells[0].parse().ok()).collect::<Option<_>>()?;
-    let steps = || labels.windows(2).map(|pair| pair[1].saturating_sub(pair[0]));
-    let (counts, rises) = (steps().all(|step| step == 1), steps().all(|step| step > 0));
-    let mut others = rows.iter().flat_map(|row| &row.cells[1..]);
-    let is_suspect = match has_header {
-        true => counts || (rises && height > 2),
-        false => counts && height > 2 && others.all(|cell| cell.contains(['.', ','])),
-    };
-    let is_open = width > 1 && wanted.fits((height, width - 1)) && wanted.fits((height, width));
-    (is_suspect && is_open && !has_labels).then(|| {
+/// NumPy writes a header as a comment. Then `header = true` must not skip a row of data.
+fn doubt_about_comment(
+    rows: &[Row<'_>],
+    lines: &[Line<'_>],
+    comments: &[Line<'_>],
+    separator: char,
+) -> Option<String> {
+    let first = rows.first()?.line;
+    let &(line, skipped) = lines.iter().rfind(|line| line.0 < first)?;
+    let &(_, comment) = comments.iter().find(|comment| comment.0 + 1 == line)?;
+    let width = |text: &str| text.split(separator).filter(|cell| !cell.trim().is_empty()).count();
+    (width(comment) == width(skipped)).then(|| {
         format!(
-            "line {}: the first column may label the rows\nremove it, or write {}.0 if it is data",
-            rows[0].line, labels[0]
+            "line {line}: this row or the comment above may be the header\n\
+             remove the comment, or write `header = false` if this row is data"
         )
     })
 }
@@ -139,14 +147,30 @@ fn separators(last_line: &str) -> &'static [char] {
     }
 }
 
-pub(super) fn read(bytes: &[u8], decimal: Option<char>, wanted: Wanted) -> Reading<Numbers> {
-    let text = decode(bytes).filter(|text| !text.contains('\0')).ok_or("it is not a text file")?;
-    let text = text.replace("\r\n", "\n");
-    let is_content = |line: &str| {
-        !line.trim().is_empty() && !["# ", "% ", "sep="].iter().any(|x| line.starts_with(x))
-    };
-    let lines = (1..).zip(text.split(['\n', '\r'])).filter(|line| is_content(line.1));
-    let lines: Vec<_> = lines.take(1 << 21).collect();
+/// `remarks` gets what the user should know about the reading.
+pub(super) fn read(
+    text: &str,
+    layout: Layout,
+    wanted: Wanted,
+    remarks: &mut Vec<String>,
+) -> Reading<Numbers> {
+    let (text, decimal) = (text.replace("\r\n", "\n"), layout.decimal);
+    let (mut lines, mut comments) = (Vec::new(), Vec::new());
+    for (number, line) in (1..).zip(text.split(['\n', '\r'])) {
+        if octave::declares_layout(line) {
+            return Err(format!(
+                "line {number}: this comment says that the numbers are not the rows of a matrix\n\
+                 put Octave's line `# name:` above it, or remove it if they are"
+            ));
+        } else if line.starts_with("# ") || line.starts_with("% ") {
+            comments.push((number, &line[2..]));
+        } else if !line.trim().is_empty() && !line.starts_with("sep=") {
+            lines.push((number, line));
+        }
+        if lines.len() + comments.len() > MOST_LINES {
+            return Err(format!("it has more than {MOST_LINES} lines"));
+        }
+    }
     let last = lines.last().ok_or("it is empty")?;
 
     let (mut candidates, mut faults) = (Vec::new(), Vec::new());
@@ -155,10 +179,16 @@ pub(super) fn read(bytes: &[u8], decimal: Option<char>, wanted: Wanted) -> Readi
         // Read as one column, such a table would be blamed for its commas.
         let mut note =
             |fault| faults.extend((separator != ' ' || !is_comma_table).then_some(fault));
-        let Ok(body) = body(&lines, separator).map_err(&mut note) else {
+        let Ok(mut body) = body(&lines, separator, layout).map_err(&mut note) else {
             continue;
         };
+        let mut findings = settle(&mut body, layout, wanted);
         let Body { rows, has_labels, .. } = &body;
+        findings.remarks.extend(remark_on_comments(rows, &comments, wanted));
+        if body.is_header_forced {
+            findings.doubt =
+                doubt_about_comment(rows, &lines, &comments, separator).or(findings.doubt);
+        }
         for mark in ['.', ','].into_iter().filter(|&mark| decimal.is_none_or(|given| given == mark))
         {
             // Where commas are decimal marks, they part cells only between quotes.
@@ -171,9 +201,8 @@ pub(super) fn read(bytes: &[u8], decimal: Option<char>, wanted: Wanted) -> Readi
                         .filter(|_| decimal.is_none());
                     candidates.push(Candidate {
                         numbers,
-                        doubt: doubt
-                            .or_else(|| doubt_about_header(rows, wanted))
-                            .or_else(|| doubt_about_index(&body, wanted)),
+                        doubt: doubt.or(findings.doubt),
+                        remarks: findings.remarks,
                     });
                     break;
                 }
@@ -195,6 +224,7 @@ pub(super) fn read(bytes: &[u8], decimal: Option<char>, wanted: Wanted) -> Readi
     // The caller reports a wrong shape. Failing that, the reading that got furthest names the fault.
     let doubt = others.iter().find_map(|x| x.doubt.clone());
     let best = fitting.into_iter().chain(others).find(|x| x.doubt.is_none());
+    remarks.extend(best.iter().flat_map(|x| x.remarks.clone()));
     best.map(|x| x.numbers).ok_or_else(|| {
         match faults.into_iter().rev().max_by_key(|fault| fault.0) {
             Some((line, fault)) => format!("line {line}: {fault}"),

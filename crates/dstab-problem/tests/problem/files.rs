@@ -84,7 +84,6 @@ fn doubtful_tables_are_refused_with_the_line() {
         ("1\t\t3\n4\t5\t6\n7\t8\t9", "line 1: entry 2: it is empty"),
         ("1,5;2\n3.5;4", "line 2"),
         ("1,250\t2\n3\t4", "line 1: `1,250` is ambiguous"),
-        ("0,1\n1.5,2.5\n3.5,4.5", "line 1: this row may number"),
         ("1,2\n3,\"4", "line 2: a quote"),
         ("1,2,3\n4,5,6", "must be square, but is 2 by 3"),
         ("a,b", "no row of numbers"),
@@ -151,9 +150,9 @@ pub(crate) fn variable(name: &str, flags: u32, order: u32, parts: &[Vec<u8>]) ->
 }
 
 pub(crate) fn compressed(variable: &[u8]) -> Vec<u8> {
-    let mut encoder = libflate::zlib::Encoder::new(Vec::new()).unwrap();
+    let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), Default::default());
     encoder.write_all(variable).unwrap();
-    element(15, &encoder.finish().into_result().unwrap())
+    element(15, &encoder.finish().unwrap())
 }
 
 pub(crate) fn mat(variables: &[&[u8]]) -> Vec<u8> {
@@ -179,7 +178,6 @@ fn matlab_variables() {
         "`sys` is a struct, cell, text or object; those that can be read are `A`",
     );
     assert_refused(named("B"), "no variable `B`");
-    assert_refused(state("a.mat", &mat(&[&variable("A", 5, 2, &[])])), "is sparse");
     assert_refused(state("a.mat", &mat(&[&variable("A", 6, 1 << 30, &[])])), "the limit is 1000");
     assert_refused(state("a.mat", format!("{:124}\0\x02IM", "MATLAB").as_bytes()), "'-v7'");
     for end in 129..128 + real.len() {

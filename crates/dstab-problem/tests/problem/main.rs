@@ -3,6 +3,7 @@
 mod errors;
 mod files;
 mod floats;
+mod formats;
 mod matrices;
 mod overrides;
 mod perturbations;

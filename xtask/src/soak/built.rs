@@ -1,12 +1,13 @@
 //! Families with a known answer: a load, shifted and scaled, fills the slot of a plant.
 
-use dstab::paving::{Class, Shape};
+use dstab::paving::Class;
 use dstab::{Options, Problem, Witness};
 
 use super::case::{Case, Outcome, Truth, Values, finished, judge_check, judge_margin, require};
 use super::dice::{Dice, Q, exact, float, is_near, q, t};
 use super::load::Load;
-use super::plant::Plant;
+use super::piece::vertices;
+use super::plant::{self, Plant};
 
 /// `E = (load - level) / spread`, with `|E| <= 1/4` on the set grown by 2.
 pub(super) struct Excess {
@@ -72,6 +73,7 @@ pub(super) fn check(dice: &mut Dice, name: &str, plant: &Plant, load: Load) -> C
         kind,
         text: excess.file(&plant.text, ""),
         command: "check".into(),
+        twin: None,
         is_near,
         judge: Box::new(move |problem| judge_check(&excess, problem, &Options::default(), is_near)),
     }
@@ -88,57 +90,87 @@ pub(super) fn margin(dice: &mut Dice, name: &str, plant: &Plant, load: Load) -> 
         kind: format!("margin {name}"),
         text: excess.file(&plant.text, ""),
         command: "margin".into(),
+        twin: None,
         is_near: false,
         judge: Box::new(move |problem| judge_margin(&excess, problem, &Options::default())),
     }
 }
 
-/// What the design values `x` and `y`, each in [-1, 1], add to `8 E`.
-type Shift = (&'static str, fn(&Q, &Q) -> Q);
+/// What the design values `x`, `y` and `v`, each in [-1, 1], add to `8 E`. It is at most 2 in size.
+type Shift = (&'static str, fn(&[Q; 3]) -> Q);
 
 const SHIFTS: &[Shift] = &[
-    ("x", |x, _| x.clone()),
-    ("x^3 - x/2", |x, _| x.cubic() - x / q(2, 1)),
-    ("x + y/3", |x, y| x + y / q(3, 1)),
-    ("x*y - 0.2", |x, y| x * y - q(1, 5)),
-    ("x^2 + y^2 - 0.5", |x, y| x.sqr() + y.sqr() - q(1, 2)),
+    ("x", |[x, ..]| x.clone()),
+    ("x^3 - x/2", |[x, ..]| x.cubic() - x / q(2, 1)),
+    ("x + y/3", |[x, y, _]| x + y / q(3, 1)),
+    ("x*y - 0.2", |[x, y, _]| x * y - q(1, 5)),
+    ("x^2 + y^2 - 0.5", |[x, y, _]| x.sqr() + y.sqr() - q(1, 2)),
+];
+const SOLID_SHIFTS: &[Shift] = &[
+    ("x + y/3 - v/2", |[x, y, v]| x + y / q(3, 1) - v / q(2, 1)),
+    ("x*y - v", |[x, y, v]| x * y - v),
+    ("x*y*v - 0.2", |[x, y, v]| x * y * v - q(1, 5)),
+    ("x^2 + y^2 + v^2 - 1", |[x, y, v]| x.sqr() + y.sqr() + v.sqr() - Q::ONE),
 ];
 
+/// A map with one axis or two.
 pub(super) fn map(dice: &mut Dice, name: &str, plant: &Plant, load: Load) -> Case {
-    let (excess, shift) =
-        (Excess::new(load, &Q::ONE, &dice.hundredths(-2, 2), false), dice.pick(SHIFTS));
-    let axes = ['x', 'y'].into_iter().filter(|axis| shift.0.contains(*axis));
-    let axes: String = axes.map(|axis| format!("design.{axis} = [-1, 1]\n")).collect();
-    Case {
-        kind: format!("map {name}"),
-        text: excess.file(&plant.text, &format!(" + ({})/8", shift.0)) + &axes,
-        command: "map --rho 0.1".into(),
-        is_near: false,
-        judge: Box::new(move |problem| judge_map(&excess, shift, problem)),
+    shifted_map(dice, name, plant, load, SHIFTS, 0.1)
+}
+
+pub(super) fn three_axis_map(dice: &mut Dice) -> Case {
+    let plant = match dice.int(0, 5) {
+        0 | 1 => plant::planted(dice, true),
+        2 => plant::planted(dice, false),
+        3 => plant::feedback(dice),
+        4 => plant::degree_drop(dice),
+        _ => plant::dead_time(dice),
+    };
+    let load = Load::one_of(dice, &["fixed", "affine"]);
+    shifted_map(dice, "three axes", &plant, load, SOLID_SHIFTS, 0.5)
+}
+
+/// Any question about a plant, with the maps as rare as their cost asks.
+pub(super) fn any_question(dice: &mut Dice, name: &str, plant: &Plant) -> Case {
+    let load = Load::one_of(dice, &["affine", "affine", "multilinear", "polynomial"]);
+    match dice.int(0, 15) {
+        0 => {
+            let load = Load::one_of(dice, &["fixed", "affine"]);
+            map(dice, name, plant, load)
+        }
+        1..=3 => margin(dice, name, plant, load),
+        _ => check(dice, name, plant, load),
     }
 }
 
-fn judge_map(excess: &Excess, shift: Shift, problem: &Problem) -> Outcome {
-    let report = dstab::map(problem, &Options::default().with_rho(0.1), &Case::budget(false))?;
+fn shifted_map(
+    dice: &mut Dice,
+    name: &str,
+    plant: &Plant,
+    load: Load,
+    shifts: &[Shift],
+    rho: f64,
+) -> Case {
+    let (excess, shift) =
+        (Excess::new(load, &Q::ONE, &dice.hundredths(-2, 2), false), dice.pick(shifts));
+    let axes = ['x', 'y', 'v'].into_iter().filter(|axis| shift.0.contains(*axis));
+    let axes: String = axes.map(|axis| format!("design.{axis} = [-1, 1]\n")).collect();
+    let text = excess.file(&plant.text, &format!(" + ({})/8", shift.0)) + &axes;
+    Case::new(format!("map {name}"), format!("map --rho {rho}"), text, move |problem| {
+        judge_map(&excess, shift, rho, problem)
+    })
+}
+
+fn judge_map(excess: &Excess, shift: Shift, rho: f64, problem: &Problem) -> Outcome {
+    let report = dstab::map(problem, &Options::default().with_rho(rho), &Case::budget(false))?;
     let (peak, doubt, mut wrong) = (excess.peak(&Q::ONE), excess.doubt(), None);
     report.map().for_each_piece(|piece| {
-        let vertices = match piece.shape {
-            Shape::Polygon(ring) => ring.to_vec(),
-            Shape::Box(cell) => {
-                let ends = |axis| {
-                    cell.sides()
-                        .get(axis)
-                        .map_or([0.0; 2], |x: &dstab::arith::Interval| [x.lo(), x.hi()])
-                };
-                ends(0).into_iter().flat_map(|x| ends(1).map(|y| [x, y])).collect()
-            }
-        };
-        for [x, y] in vertices {
-            let worst = &peak + shift.1(&exact(x), &exact(y)) / q(8, 1);
+        for vertex in vertices(&piece.shape) {
+            let worst = &peak + shift.1(&vertex.map(exact)) / q(8, 1);
             if (piece.class == Class::Stable && worst > doubt)
                 || (piece.class == Class::Unstable && worst < -&doubt)
             {
-                wrong = Some((piece.class, x, y));
+                wrong = Some((piece.class, vertex));
             }
         }
     });

@@ -30,12 +30,25 @@ pub(super) struct Case {
     pub(super) text: String,
     /// The subcommand, with its options.
     pub(super) command: String,
+    /// The command and the text of a second problem, whose answer must agree.
+    pub(super) twin: Option<(String, String)>,
     /// Whether it was built on, or within 1e-9 of, the stability boundary.
     pub(super) is_near: bool,
     pub(super) judge: Box<dyn Fn(&Problem) -> Outcome>,
 }
 
 impl Case {
+    /// An ordinary problem without a twin.
+    pub(super) fn new(
+        kind: impl Into<String>,
+        command: impl Into<String>,
+        text: String,
+        judge: impl Fn(&Problem) -> Outcome + 'static,
+    ) -> Self {
+        let (kind, command) = (kind.into(), command.into());
+        Self { kind, text, command, twin: None, is_near: false, judge: Box::new(judge) }
+    }
+
     pub(super) fn budget(is_near: bool) -> Budget {
         // On the boundary there may be no proof to wait for. A test must pass on a busy machine.
         let ordinary = if cfg!(test) { 120_000 } else { 5000 };
@@ -73,6 +86,10 @@ pub(super) trait Truth {
     fn holds(&self, values: &Values, factor: &Q) -> bool;
     /// Whether the member is known to be stable.
     fn clears(&self, values: &Values, witness: &Witness) -> bool;
+    /// The greatest factor that may be asked about.
+    fn reach(&self) -> f64 {
+        3.0
+    }
 }
 
 fn judge_witness(truth: &dyn Truth, problem: &Problem, witness: &Witness, factor: &Q) -> Outcome {
@@ -89,7 +106,11 @@ pub(super) fn judge_check(
     options: &Options,
     is_near: bool,
 ) -> Outcome {
-    match dstab::check(problem, options, &Case::budget(is_near))?.verdict() {
+    judge_verdict(truth, problem, dstab::check(problem, options, &Case::budget(is_near))?.verdict())
+}
+
+pub(super) fn judge_verdict(truth: &dyn Truth, problem: &Problem, verdict: &Verdict) -> Outcome {
+    match verdict {
         Verdict::Stable => {
             require(!truth.fails_within(&Q::ONE), || "stable, but a member fails".into())
         }
@@ -109,13 +130,18 @@ pub(super) fn judge_width(bracket: &Bracket) -> Outcome {
 
 pub(super) fn judge_margin(truth: &dyn Truth, problem: &Problem, options: &Options) -> Outcome {
     let report = dstab::margin(problem, options, &Case::budget(false))?;
-    let bracket = report.bracket();
-    let below = exact(bracket.lower().next_down().min(3.0));
+    judge_ends(truth, problem, report.bracket())?;
+    judge_width(report.bracket())
+}
+
+/// Each end of a margin's bracket must be true, however far apart they are.
+pub(super) fn judge_ends(truth: &dyn Truth, problem: &Problem, bracket: &Bracket) -> Outcome {
+    let below = exact(bracket.lower().next_down().min(truth.reach()));
     require(below < Q::ZERO || !truth.fails_within(&below), || {
         format!("a member fails below {bracket:?}")
     })?;
     if let Some((upper, witness)) = bracket.upper().zip(bracket.witness()) {
         judge_witness(truth, problem, witness, &exact(upper))?;
     }
-    judge_width(bracket)
+    Ok(())
 }

@@ -9,7 +9,7 @@ pub(super) fn q(numerator: i64, denominator: i64) -> Q {
 }
 
 pub(super) fn ten_to(power: i32) -> Q {
-    let size = Q::from(10_u64.pow(power.unsigned_abs()));
+    let size = (0..power.abs()).fold(Q::ONE, |size, _| size * q(10, 1));
     if power < 0 { Q::ONE / size } else { size }
 }
 

@@ -220,6 +220,12 @@ impl Load {
         Self { kind, terms, ball }
     }
 
+    /// A small load of one of these kinds.
+    pub(super) fn one_of(dice: &mut Dice, kinds: &[&'static str]) -> Self {
+        let kind = dice.pick(kinds);
+        Self::new(dice, kind, 1)
+    }
+
     /// A bound on the error of [`Self::at`] and [`Self::extremes`].
     pub(super) fn doubt(&self) -> Q {
         let is_rounded = self.kind == "elementary"

@@ -3,8 +3,11 @@
 mod built;
 mod case;
 mod dice;
+mod kinds;
 mod load;
+mod mixed;
 mod perturbed;
+mod piece;
 mod plant;
 mod routh;
 mod site;
@@ -16,17 +19,15 @@ use std::sync::Mutex;
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
+use clap::builder::PossibleValuesParser;
 use dstab::Problem;
 
 use case::{Case, Fault, Outcome};
 use dice::Dice;
-use load::Load;
-use perturbed::Perturbed;
+use kinds::{KINDS, Kind};
 
 /// How many wrong problems are printed in full, and how many undecided ones.
 const MOST_SHOWN: usize = 5;
-const LOADS: &[&str] =
-    &["fixed", "affine", "multilinear", "polynomial", "rational", "elementary", "ball"];
 
 #[derive(clap::Args)]
 pub(crate) struct Soak {
@@ -39,44 +40,9 @@ pub(crate) struct Soak {
     /// Print and run only the problem with this index
     #[arg(long, value_name = "INDEX")]
     only: Option<u64>,
-}
-
-fn generate(dice: &mut Dice) -> Case {
-    let load = |dice: &mut Dice, kinds: &[&'static str], most_terms| {
-        let kind = dice.pick(kinds);
-        Load::new(dice, kind, most_terms)
-    };
-    let is_map = dice.one_in(60);
-    let (name, plant) = match dice.int(0, 19) {
-        0..=4 => ("real roots", plant::planted(dice, true)),
-        5..=7 => ("complex roots", plant::planted(dice, false)),
-        8 | 9 => ("state matrix", plant::matrix(dice)),
-        10 => ("feedback", plant::feedback(dice)),
-        11 => ("degree drop", plant::degree_drop(dice)),
-        12 | 13 => ("fractional", plant::fractional(dice)),
-        14 | 15 => ("dead time", plant::dead_time(dice)),
-        16 | 17 => return routh::case(dice),
-        _ if is_map => ("perturbation", Perturbed::random(dice, true).plant),
-        18 if dice.one_in(2) => ("drifting root", plant::drifting(dice)),
-        _ => {
-            let load = load(dice, &["fixed", "fixed", "affine", "polynomial"], 1);
-            return perturbed::case(dice, load);
-        }
-    };
-    let is_margin = dice.one_in(8);
-    let kinds = match name {
-        "drifting root" => &["complex ball"],
-        "perturbation" => &LOADS[..1],
-        _ if is_map => &LOADS[..2],
-        _ if is_margin => &LOADS[1..],
-        _ => LOADS,
-    };
-    let load = load(dice, kinds, if is_map || name == "state matrix" { 1 } else { 2 });
-    match (is_map, is_margin) {
-        (true, _) => built::map(dice, name, &plant, load),
-        (_, true) => built::margin(dice, name, &plant, load),
-        _ => built::check(dice, name, &plant, load),
-    }
+    /// Make every problem of this kind
+    #[arg(long, value_parser = PossibleValuesParser::new(KINDS.iter().map(|kind| kind.name)))]
+    kind: Option<String>,
 }
 
 fn answer(case: &Case) -> Outcome {
@@ -97,18 +63,25 @@ struct Counts {
 }
 
 impl Soak {
+    /// The kind is drawn from a stream of its own, so that naming it leaves the problem the same.
+    fn kind(&self, index: u64) -> &'static Kind {
+        let named = KINDS.iter().find(|kind| Some(kind.name) == self.kind.as_deref());
+        named.unwrap_or_else(|| Kind::random(&mut Dice::new(!self.seed, index)))
+    }
+
     fn case(&self, index: u64) -> Case {
-        generate(&mut Dice::new(self.seed, index))
+        self.kind(index).case(self.seed, index)
     }
 
     fn show(&self, index: u64, remark: &str, out: &mut impl Write) -> Result<()> {
-        let Case { text, command, kind, .. } = self.case(index);
-        writeln!(
-            out,
-            "# {kind}: {remark}\n# cargo xtask soak --seed {} --only {index}",
-            self.seed
-        )?;
-        Ok(writeln!(out, "dstab {command} - <<'END'\n{text}END\n")?)
+        let Case { text, twin, command, kind, .. } = self.case(index);
+        let (seed, name) = (self.seed, self.kind(index).name);
+        writeln!(out, "# {kind}: {remark}")?;
+        writeln!(out, "# cargo xtask soak --seed {seed} --kind {name} --only {index}")?;
+        for (command, text) in [(command, text)].into_iter().chain(twin) {
+            writeln!(out, "dstab {command} - <<'END'\n{text}END")?;
+        }
+        Ok(writeln!(out)?)
     }
 
     /// Fails on a wrong answer, or if 0.1% of the ordinary problems are undecided.
@@ -187,9 +160,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_short_run_is_right() {
-        let mut out = Vec::new();
-        let result = Soak { count: 300, seed: 1, only: None }.run(&mut out);
-        assert!(result.is_ok(), "{}", String::from_utf8_lossy(&out));
+    fn a_short_run_of_each_kind_is_right() {
+        let mut failures = String::new();
+        for Kind { name, short_count, .. } in KINDS {
+            let soak =
+                Soak { count: *short_count, seed: 1, only: None, kind: Some((*name).into()) };
+            let mut out = Vec::new();
+            if soak.run(&mut out).is_err() {
+                failures += &String::from_utf8_lossy(&out);
+            }
+        }
+        assert!(failures.is_empty(), "{failures}");
     }
 }

@@ -3,7 +3,7 @@
 use dstab::arith::Complex64;
 use dstab::{Options, Problem, Witness};
 
-use super::built::Excess;
+use super::built::{self, Excess};
 use super::case::{Case, Outcome, Truth, Values, judge_check, judge_width, require, values};
 use super::dice::{Dice, Q, exact, float, is_near, q, t};
 use super::load::Load;
@@ -18,6 +18,8 @@ pub(super) struct Perturbed {
     bound: Q,
     /// The delay of the state that `Δ` acts on.
     steps: usize,
+    /// Whether `I - D Δ` can be singular, which is a root at infinity.
+    has_feedthrough: bool,
     /// `Δ / bound` is taken from this.
     pencil: Pencil,
     /// Negative inside the region.
@@ -91,9 +93,61 @@ impl Perturbed {
                     [[entry(1.0 - b - r * (1.0 - e)), zero], [zero, entry(0.1)]]
                 };
                 let level = Box::new(|z: Complex64| z.norm() - 1.0);
-                Self { plant: text.into(), bound, steps, pencil: Box::new(pencil), level }
+                let (plant, pencil) = (text.into(), Box::new(pencil));
+                Self { plant, bound, steps, has_feedthrough: false, pencil, level }
             }
         }
+    }
+
+    /// The channel is `(c / (s - pole) + d) R / (bound (1 - E))`, for a rotation `R` or 1. Along the
+    /// boundary the bracket runs round a circle with a real diameter, whose far end has size 1.
+    pub(super) fn with_feedthrough(dice: &mut Dice) -> Self {
+        let (is_discrete, bound) = (dice.one_in(3), dice.hundredths(5, 300));
+        let (far, near) = (dice.sign(), dice.sign() * dice.hundredths(5, 90));
+        let (pole, c, d) = if is_discrete {
+            // The ends are at z = 1 and z = -1.
+            let pole = dice.hundredths(-80, 80);
+            let c = (&far - near) * (Q::ONE - pole.sqr()) / q(2, 1);
+            let d = far - &c / (Q::ONE - &pole);
+            (pole, c, d)
+        } else {
+            // They are at 0 and infinity.
+            let pole = -dice.hundredths(30, 300) * dice.unit();
+            let (at_zero, d) = if dice.one_in(3) { (near, far) } else { (far, near) };
+            (pole.clone(), (&d - at_zero) * pole, d)
+        };
+        let is_scalar = dice.one_in(2);
+        let (cos, sin) = if is_scalar { (Q::ONE, Q::ZERO) } else { dice.angle() };
+        let matrix = |x: String, y: String| match is_scalar {
+            true => format!("[['{x}']]"),
+            false => format!("[['{x}', '{y}'], ['-{y}', '{x}']]"),
+        };
+        let turned = |size: &Q| {
+            let entry = |x: &Q| format!("{}/(1 - E)", t(&(x * size / &bound)));
+            matrix(entry(&cos), entry(&sin))
+        };
+        let text = format!(
+            "system.time = '{}'\nsystem.A = {}\nperturbation.B = {}\nperturbation.D = {}\n",
+            if is_discrete { "discrete" } else { "continuous" },
+            matrix(t(&pole), "0".into()),
+            turned(&c),
+            turned(&d),
+        );
+        let [pole, c, d, cos, sin] = [&pole, &c, &d, &cos, &sin].map(float);
+        let pencil = move |e: f64, s: Complex64| {
+            let inverse = (1.0 - e) / (c / (s - pole) + d);
+            let last = if is_scalar { Complex64::ONE } else { inverse * cos };
+            [[inverse * cos, -inverse * sin], [inverse * sin, last]]
+        };
+        let level = move |s: Complex64| match is_discrete {
+            true => s.norm() - 1.0,
+            false => s.re / (s.norm() - pole),
+        };
+        Self { has_feedthrough: true, ..Self::new(text, bound, Box::new(pencil), level) }
+    }
+
+    pub(super) fn bound(&self) -> &Q {
+        &self.bound
     }
 
     fn new(
@@ -103,12 +157,13 @@ impl Perturbed {
         level: impl Fn(Complex64) -> f64 + 'static,
     ) -> Self {
         let plant = format!("{text}perturbation.bound = '{}'\n", t(&bound)).into();
-        Self { plant, bound, steps: 0, pencil, level: Box::new(level) }
+        Self { plant, bound, steps: 0, has_feedthrough: false, pencil, level: Box::new(level) }
     }
 
     /// Whether the witness's `Δ` is within `size`, and puts its root outside the region.
     fn confirms(&self, slot: f64, size: f64, witness: &Witness) -> bool {
-        let Some(root) = witness.root() else { return false };
+        let infinity = self.has_feedthrough.then_some(Complex64::from(1e100));
+        let Some(root) = witness.root().or(infinity) else { return false };
         let (bound, mut delta) = (float(&self.bound), [[Complex64::ZERO; 2]; 2]);
         for perturbation in witness.perturbations().iter().filter(|x| x.steps() == self.steps) {
             for (row, given) in delta.iter_mut().zip(perturbation.rows()) {
@@ -163,17 +218,30 @@ fn judge_radius(Known(system, excess): &Known, problem: &Problem) -> Outcome {
     judge_width(bracket)
 }
 
-pub(super) fn case(dice: &mut Dice, load: Load) -> Case {
+/// `system` is told whether it may have a delay.
+pub(super) fn case(dice: &mut Dice, load: Load, system: fn(&mut Dice, bool) -> Perturbed) -> Case {
     let is_radius = dice.one_in(3);
-    let (system, gap) = (Perturbed::random(dice, !is_radius), dice.gap());
+    let (system, gap) = (system(dice, !is_radius), dice.gap());
     let (excess, near) = (Excess::new(load, &Q::ONE, &gap, false), !is_radius && is_near(&gap));
     let command = if is_radius { "radius" } else { "check" };
-    let kind =
-        format!("{command} {}", if system.steps > 0 { "discrete delay" } else { "perturbation" });
+    let kind = match system {
+        Perturbed { steps: 1.., .. } => format!("{command} discrete delay"),
+        Perturbed { has_feedthrough: true, .. } => format!("{command} feedthrough"),
+        _ => format!("{command} perturbation"),
+    };
     let (text, known) = (excess.file(&system.plant.text, ""), Known(system, excess));
     let judge = move |problem: &Problem| match is_radius {
         true => judge_radius(&known, problem),
         false => judge_check(&known, problem, &Options::default(), near),
     };
-    Case { kind, text, command: command.into(), is_near: near, judge: Box::new(judge) }
+    Case { is_near: near, ..Case::new(kind, command, text, judge) }
+}
+
+pub(super) fn feedthrough_case(dice: &mut Dice) -> Case {
+    if dice.one_in(20) {
+        let (plant, load) = (Perturbed::with_feedthrough(dice).plant, Load::new(dice, "fixed", 1));
+        return built::map(dice, "feedthrough", &plant, load);
+    }
+    let load = Load::one_of(dice, &["fixed", "fixed", "affine", "polynomial"]);
+    case(dice, load, |dice, _| Perturbed::with_feedthrough(dice))
 }

@@ -17,7 +17,7 @@ impl From<String> for Plant {
     }
 }
 
-fn function(text: String) -> Plant {
+pub(super) fn function(text: String) -> Plant {
     format!("system.characteristic = '{text}'\n").into()
 }
 
@@ -43,6 +43,11 @@ pub(super) fn planted(dice: &mut Dice, is_real: bool) -> Plant {
 pub(super) fn matrix(dice: &mut Dice) -> Plant {
     let is_real = !dice.one_in(4);
     let site = Site::random(dice, is_real);
+    matrix_at(dice, &site)
+}
+
+pub(super) fn matrix_at(dice: &mut Dice, site: &Site) -> Plant {
+    let is_real = site.is_real;
     let mut roots = vec![[site.point.clone(), site.outward.clone()]];
     let fixed = site.inner_points(dice, 2).into_iter().take(if is_real { 1 } else { 2 });
     roots.extend(fixed.map(|root| [root, Q::ZERO.into()]));
@@ -131,4 +136,30 @@ pub(super) fn dead_time(dice: &mut Dice) -> Plant {
         2 => format!("s + {w} - {w}*(1 + E)*exp(-{phase}/{w}*s)"),
         _ => format!("(s + 2*{w} + {w}*exp(-{phase}/{w}*s))*(s^2 - {w}*E*s + {w}^2)"),
     })
+}
+
+/// `p + (1 + E) q exp(-L s)`, where `p` is stable, of the degree of `q`, and `|q/p|` peaks at 1 on the axis.
+pub(super) fn neutral(dice: &mut Dice) -> Plant {
+    let unit = dice.unit();
+    let [a, w] = [(); 2].map(|()| t(&(dice.hundredths(30, 300) * &unit)));
+    let (lag, c) = (t(&(dice.hundredths(20, 200) / unit)), dice.hundredths(10, 60));
+    match dice.int(0, 2) {
+        // The peak is at 0, where a real root crosses.
+        0 => {
+            let c = t(&(dice.sign() * c));
+            function(format!("s + {a} - (1 + E)*({a} + {c}*s)*exp(-{lag}*s)"))
+        }
+        // It is at w, the only frequency where the loop's phase is -pi.
+        1 => {
+            let (even, odd) =
+                (format!("(s^2 + {w}^2)"), format!("{}*{w}*s", t(&dice.hundredths(20, 140))));
+            function(format!("{even} + {odd} + (1 + E)*({}*{even} + {odd})*exp(-pi/{w}*s)", t(&c)))
+        }
+        // It is at infinity: a chain of roots tends to Re s = ln(1 + E)/L, from the left.
+        _ => {
+            let gain = format!("{}*(1 + E)", t(&dice.sign()));
+            let text = format!("(s + {a})*(s + {w}) + {gain}*s^2*exp(-{lag}*s)");
+            Plant { is_closed: true, ..function(text) }
+        }
+    }
 }

@@ -6,19 +6,21 @@ use super::case::{Case, Truth, Values, judge_check, judge_margin};
 use super::dice::{Dice, Q, is_near, q, t, ten_to};
 use super::load::Range;
 
-/// The coefficients start with the highest power, which is positive.
-fn is_hurwitz(coefficients: &[Q]) -> bool {
-    let mut row = coefficients.to_vec();
+/// The number of roots right of the axis, as the changes of sign in the first column. `None` if
+/// that holds a zero. The coefficients start with the highest power, which is not zero.
+pub(super) fn right_count(coefficients: &[Q]) -> Option<usize> {
+    let (mut row, mut changes) = (coefficients.to_vec(), 0);
     while row.len() > 1 {
-        if row[1] <= Q::ZERO {
-            return false;
+        if row[1].is_zero() {
+            return None;
         }
         let ratio = row.remove(0) / &row[0];
+        changes += usize::from(ratio < Q::ZERO);
         for i in (1..row.len() - 1).step_by(2) {
             row[i] = &row[i] - &ratio * &row[i + 1];
         }
     }
-    true
+    Some(changes)
 }
 
 /// Each coefficient is its nominal value times a product of parameters near 1.
@@ -60,7 +62,7 @@ impl Family {
         let value =
             |(x, factors): &(Q, Vec<usize>)| factors.iter().fold(x.clone(), |x, &i| x * &point[i]);
         let coefficients: Vec<_> = self.coefficients.iter().map(value).collect();
-        coefficients[0] > Q::ZERO && is_hurwitz(&coefficients)
+        coefficients[0] > Q::ZERO && right_count(&coefficients) == Some(0)
     }
 
     fn file(&self) -> String {
@@ -125,6 +127,7 @@ pub(super) fn case(dice: &mut Dice) -> Case {
         kind: format!("{question} {name}"),
         text: family.file(),
         command: format!("{question} --method {method}"),
+        twin: None,
         is_near: near,
         judge: Box::new(move |problem| match question {
             "margin" => judge_margin(&family, problem, &options),

@@ -48,7 +48,8 @@ pub(super) struct Site {
 }
 
 impl Site {
-    fn primitive(dice: &mut Dice, is_real: bool) -> Self {
+    /// A convex region.
+    pub(super) fn primitive(dice: &mut Dice, is_real: bool) -> Self {
         let mut unit = dice.unit();
         let length = |dice: &mut Dice, lo, hi| dice.hundredths(lo, hi) * &unit;
         let height = if dice.one_in(5) { Q::ZERO } else { length(dice, -400, 400) };

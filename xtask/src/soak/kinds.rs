@@ -1,0 +1,51 @@
+//! The kinds of problem, and how often each is drawn.
+
+use super::case::Case;
+use super::dice::Dice;
+use super::{built, mixed, perturbed, plant};
+
+pub(super) struct Kind {
+    pub(super) name: &'static str,
+    /// Its share of the problems. A costly kind has a small one.
+    weight: i64,
+    /// How many the tests run.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub(super) short_count: u64,
+    generate: fn(&mut Dice) -> Case,
+}
+
+const fn kind(
+    name: &'static str,
+    weight: i64,
+    short_count: u64,
+    generate: fn(&mut Dice) -> Case,
+) -> Kind {
+    Kind { name, weight, short_count, generate }
+}
+
+pub(super) const KINDS: &[Kind] = &[
+    kind("mixed", 800, 300, mixed::case),
+    kind("three-axes", 2, 2, built::three_axis_map),
+    kind("feedthrough", 20, 12, perturbed::feedthrough_case),
+    kind("neutral", 20, 12, |dice| {
+        let plant = plant::neutral(dice);
+        built::any_question(dice, "neutral", &plant)
+    }),
+];
+
+impl Kind {
+    /// The name enters the seed, or all the twins would start from the same loops.
+    pub(super) fn case(&self, seed: u64, index: u64) -> Case {
+        let seed = self.name.bytes().fold(seed, |seed, byte| seed.rotate_left(7) ^ u64::from(byte));
+        (self.generate)(&mut Dice::new(seed, index))
+    }
+
+    pub(super) fn random(dice: &mut Dice) -> &'static Self {
+        let mut rest = dice.int(1, KINDS.iter().map(|kind| kind.weight).sum());
+        let is_drawn = |kind: &&Self| {
+            rest -= kind.weight;
+            rest <= 0
+        };
+        KINDS.iter().find(is_drawn).expect("the weights add up to the largest draw")
+    }
+}

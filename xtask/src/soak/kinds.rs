@@ -2,7 +2,7 @@
 
 use super::case::Case;
 use super::dice::Dice;
-use super::{built, mixed, perturbed, plant};
+use super::{built, hidden, irrational, mixed, perturbed, plant};
 
 pub(super) struct Kind {
     pub(super) name: &'static str,
@@ -25,6 +25,8 @@ const fn kind(
 
 pub(super) const KINDS: &[Kind] = &[
     kind("mixed", 800, 300, mixed::case),
+    kind("hidden", 15, 64, hidden::case),
+    kind("irrational-nominal", 10, 8, irrational::case),
     kind("three-axes", 2, 2, built::three_axis_map),
     kind("feedthrough", 20, 12, perturbed::feedthrough_case),
     kind("neutral", 20, 12, |dice| {

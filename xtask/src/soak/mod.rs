@@ -3,6 +3,8 @@
 mod built;
 mod case;
 mod dice;
+mod hidden;
+mod irrational;
 mod kinds;
 mod load;
 mod mixed;

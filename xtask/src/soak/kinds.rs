@@ -2,6 +2,7 @@
 
 use super::case::Case;
 use super::dice::Dice;
+use super::twin::{self, change};
 use super::{built, hidden, irrational, mixed, perturbed, plant};
 
 pub(super) struct Kind {
@@ -27,6 +28,14 @@ pub(super) const KINDS: &[Kind] = &[
     kind("mixed", 800, 300, mixed::case),
     kind("hidden", 15, 64, hidden::case),
     kind("irrational-nominal", 10, 8, irrational::case),
+    kind("twin-time", 20, 8, |dice| twin::case(dice, "time scale", change::time_scale)),
+    kind("twin-factor", 12, 8, |dice| twin::case(dice, "factor", change::factor)),
+    kind("twin-nominal", 15, 8, |dice| twin::case(dice, "nominal", change::nominal)),
+    kind("twin-order", 8, 8, |dice| twin::case(dice, "order", change::order)),
+    kind("twin-delay", 10, 8, |dice| twin::case(dice, "common delay", change::common_delay)),
+    kind("twin-nested", 15, 12, |dice| twin::case(dice, "nested", change::nested)),
+    kind("twin-bilinear", 12, 8, |dice| twin::case(dice, "bilinear", change::bilinear)),
+    kind("twin-pinned", 5, 4, twin::pinned_case),
     kind("three-axes", 2, 2, built::three_axis_map),
     kind("feedthrough", 20, 12, perturbed::feedthrough_case),
     kind("neutral", 20, 12, |dice| {

@@ -13,6 +13,7 @@ mod piece;
 mod plant;
 mod routh;
 mod site;
+mod twin;
 
 use std::collections::BTreeMap;
 use std::io::Write;

@@ -3,7 +3,7 @@
 use super::case::Case;
 use super::dice::Dice;
 use super::twin::{self, change};
-use super::{built, hidden, irrational, mixed, perturbed, plant};
+use super::{built, hidden, irrational, lmi, mixed, perturbed, plant};
 
 pub(super) struct Kind {
     pub(super) name: &'static str,
@@ -42,6 +42,7 @@ pub(super) const KINDS: &[Kind] = &[
         let plant = plant::neutral(dice);
         built::any_question(dice, "neutral", &plant)
     }),
+    kind("lmi", 15, 12, lmi::case),
 ];
 
 impl Kind {

@@ -6,6 +6,7 @@ mod dice;
 mod hidden;
 mod irrational;
 mod kinds;
+mod lmi;
 mod load;
 mod mixed;
 mod perturbed;

@@ -3,7 +3,7 @@
 use super::case::Case;
 use super::dice::Dice;
 use super::twin::{self, change};
-use super::{built, hidden, irrational, lmi, mixed, perturbed, plant};
+use super::{built, counts, dead_time, hidden, irrational, lmi, mixed, perturbed, plant};
 
 pub(super) struct Kind {
     pub(super) name: &'static str,
@@ -43,6 +43,9 @@ pub(super) const KINDS: &[Kind] = &[
         built::any_question(dice, "neutral", &plant)
     }),
     kind("lmi", 15, 12, lmi::case),
+    kind("repeated-roots", 6, 6, dead_time::repeated_roots),
+    kind("delay-margin", 10, 6, dead_time::margin_from_zero),
+    kind("counts", 5, 6, counts::case),
 ];
 
 impl Kind {

@@ -2,6 +2,8 @@
 
 mod built;
 mod case;
+mod counts;
+mod dead_time;
 mod dice;
 mod hidden;
 mod irrational;

@@ -16,11 +16,13 @@ pub(super) struct Pair {
     texts: [String; 2],
     /// Whether the twin lists the two axes of a map the other way round.
     is_transposed: bool,
+    is_near: bool,
 }
 
 impl Pair {
     fn new(system: &Loop, twin: String) -> Self {
-        Self { question: system.question, texts: [system.file(), twin], is_transposed: false }
+        let (question, is_near) = (system.question, system.is_on_edge());
+        Self { question, texts: [system.file(), twin], is_transposed: false, is_near }
     }
 }
 
@@ -29,7 +31,7 @@ fn parse(text: &str) -> Result<Problem, Fault> {
 }
 
 pub(super) fn case(dice: &mut Dice, name: &str, change: fn(&mut Dice) -> Pair) -> Case {
-    let Pair { question, texts: [text, other], is_transposed } = change(dice);
+    let Pair { question, texts: [text, other], is_transposed, is_near } = change(dice);
     let command = question.command();
     let twin = Some((command.clone(), other.clone()));
     let judge = move |problem: &Problem| {
@@ -40,7 +42,7 @@ pub(super) fn case(dice: &mut Dice, name: &str, change: fn(&mut Dice) -> Pair) -
             Question::Map => agreement::of_maps(problems, is_transposed),
         }
     };
-    Case { twin, ..Case::new(format!("twin {name}, {command}"), command, text, judge) }
+    Case { twin, is_near, ..Case::new(format!("twin {name}, {command}"), command, text, judge) }
 }
 
 /// A map, and a check at one of its points.

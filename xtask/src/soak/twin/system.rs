@@ -200,6 +200,14 @@ impl Loop {
         }
     }
 
+    /// Whether a margin is asked whose nominal member is on the boundary: a short lag puts a root
+    /// outside any disk, and the nominal member has none. No relative gap closes round 0.
+    pub(super) fn is_on_edge(&self) -> bool {
+        self.question == Question::Margin
+            && matches!(self.region, Region::Disk { .. })
+            && self.ranges.iter().any(|range| range.name == "T" && range.nominal.is_zero())
+    }
+
     /// The characteristic function, of `S`.
     pub(super) fn function(&self) -> String {
         self.plant.return_difference(&self.controller)

@@ -154,6 +154,23 @@ impl Affine {
         self.apply(|x| Interval::ONE / x, |_, y| -y.square(), |_, y| y.powi(3) * 2.0)
     }
 
+    /// The real and the imaginary part of `(x + j y)^exponent`.
+    pub fn complex_power([x, y]: &[Self; 2], exponent: i32) -> [Self; 2] {
+        let (times, constant) = (Self::constant(f64::from(exponent).into()), Self::constant);
+        let (re, im) = (Interval::point(x.center), Interval::point(y.center));
+        // Times the conjugate of its centre, the number is near the positive real axis.
+        let along = x * &constant(re) + y * &constant(im);
+        let across = y * &constant(re) - x * &constant(im);
+        let square = x.square() + y.square();
+        if !(along.range.is_positive() && square.range.is_positive()) {
+            let most = square.range.nonnegative().sqrt().powi(exponent).hi();
+            return [(); 2].map(|()| Self::somewhere_in(Interval::new(-most, most), &[x, y]));
+        }
+        let phase = ((across / along).atan() + constant(im.atan2(re))) * times.clone();
+        let size = (square.ln() * times * constant(0.5.into())).exp();
+        [&size * &phase.clone().cos(), &size * &phase.sin()]
+    }
+
     /// The arctangent.
     pub fn atan(&self) -> Self {
         let first = |x: Interval| Interval::ONE / (x.square() + 1.0);
@@ -256,6 +273,10 @@ impl Arithmetic for Affine {
         } else {
             Self::constant(self.range.pow(exponent.range)).reading(self.inputs | exponent.inputs)
         }
+    }
+
+    fn nonnegative(self) -> Self {
+        Self { range: self.range.nonnegative(), ..self }
     }
 
     fn sqrt(self) -> Self {

@@ -31,6 +31,11 @@ pub trait Arithmetic:
     fn cos(self) -> Self;
     /// The tangent.
     fn tan(self) -> Self;
+    /// The same quantity, given the knowledge that it is not negative.
+    #[must_use]
+    fn nonnegative(self) -> Self {
+        self
+    }
 }
 
 macro_rules! forward_to_inherent {
@@ -52,6 +57,9 @@ impl Arithmetic for f64 {
     fn pow(self, exponent: Self) -> Self {
         self.powf(exponent)
     }
+    fn nonnegative(self) -> Self {
+        if self < 0.0 { 0.0 } else { self }
+    }
     forward_to_inherent!(f64: sqrt exp ln sin cos tan);
 }
 
@@ -61,6 +69,9 @@ impl Arithmetic for Interval {
     }
     fn pow(self, exponent: Self) -> Self {
         Interval::pow(self, exponent)
+    }
+    fn nonnegative(self) -> Self {
+        Self::new(self.lo().max(0.0), self.hi().max(0.0))
     }
     forward_to_inherent!(Interval: sqrt exp ln sin cos tan);
 }

@@ -1,6 +1,7 @@
 //! Elementary functions of intervals.
 
 use crate::Interval;
+use crate::round::is_exact_product;
 
 /// Holds the true value of a `pxfm` function that returned `value`.
 fn widened(value: f64) -> Interval {
@@ -25,8 +26,11 @@ impl Interval {
 
     /// The square root; unknown if a value is negative.
     pub fn sqrt(self) -> Self {
-        let hi = if self.hi() == 0.0 { 0.0 } else { self.hi().sqrt().next_up() };
-        Self::new(self.lo().sqrt().next_down(), hi).limited_to(0.0, f64::MAX)
+        let at = |x: f64| match x.sqrt() {
+            root if root * root == x && is_exact_product(root, root, x) => Self::point(root),
+            root => Self::new(root.next_down(), root.next_up()),
+        };
+        at(self.lo()).hull(at(self.hi())).limited_to(0.0, f64::MAX)
     }
 
     /// The exponential.

@@ -245,10 +245,11 @@ impl<T: Into<Interval>> Mul<T> for Interval {
     #[inline]
     fn mul(self, other: T) -> Self {
         let other = other.into();
-        // Rounding is monotone, so one step outward covers all four products. An extreme of zero
-        // takes the long way, which tells an exact zero from an underflow.
+        // Rounding is monotone, so one step outward covers all four products. An extreme of 0 or ±1
+        // takes the long way, which keeps it if it is exact, and so does a single number.
         let rounded = corners(self, other, |a, b| a * b, |a, b| a * b);
-        if rounded.lo != 0.0 && rounded.hi != 0.0 {
+        let is_plain = |end: f64| end != 0.0 && end.abs() != 1.0;
+        if is_plain(rounded.lo) && is_plain(rounded.hi) && rounded.lo != rounded.hi {
             return Self::new(rounded.lo.next_down(), rounded.hi.next_up());
         }
         corners(self, other, mul_down, mul_up)

@@ -18,6 +18,11 @@ impl Number {
         Some(Self { lo: enclosure.lo().try_into().ok()?, hi: enclosure.hi().try_into().ok()? })
     }
 
+    /// The one number that is known to lie between two exact ones, given in either order.
+    pub fn between(a: Rational, b: Rational) -> Self {
+        if a <= b { Self { lo: a, hi: b } } else { Self { lo: b, hi: a } }
+    }
+
     /// The decimal that `value` prints as, so that `0.1` is 1/10; `None` unless it is finite.
     pub fn from_decimal(value: f64) -> Option<Self> {
         decimal_of(value).map(Self::from)
@@ -66,6 +71,7 @@ impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.exact() {
             Some(value) => f.write_str(&format_rational(value)),
+            None if self.lo < Rational::ZERO && self.hi > Rational::ZERO => f.write_str("0"),
             None => write!(f, "{}", self.approx()),
         }
     }

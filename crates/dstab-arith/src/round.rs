@@ -35,27 +35,48 @@ pub fn add_down(a: f64, b: f64) -> f64 {
     if sum_error(a, b, sum) >= 0.0 { sum } else { sum.next_down() }
 }
 
-/// An upper bound on `a * b`, exact when a factor is zero.
+/// Whether the significands of `a` and `b` multiply without rounding: one is a power of two, or
+/// together they have at most 53 bits.
+#[inline]
+fn fits(a: f64, b: f64) -> bool {
+    let [a, b] = [a, b].map(|x| (x.to_bits() | 1 << 52).trailing_zeros());
+    a + b >= 53 || a.max(b) == 52
+}
+
+/// Whether `value` is far enough from underflow and overflow to keep all its bits.
+#[inline]
+fn is_moderate(value: f64) -> bool {
+    (UNDERFLOW..f64::MAX).contains(&value.abs())
+}
+
+/// Whether `a * b` is exactly the float `product` that it was rounded to.
+#[inline]
+pub(crate) fn is_exact_product(a: f64, b: f64, product: f64) -> bool {
+    a == 0.0 || b == 0.0 || (fits(a, b) && is_moderate(product))
+}
+
+/// An upper bound on `a * b`, exact when a factor is zero or both are short.
 #[inline]
 pub fn mul_up(a: f64, b: f64) -> f64 {
     let product = a * b;
-    if a == 0.0 || b == 0.0 { product } else { product.next_up() }
+    if is_exact_product(a, b, product) { product } else { product.next_up() }
 }
 
-/// A lower bound on `a * b`, exact when a factor is zero.
+/// A lower bound on `a * b`, exact when a factor is zero or both are short.
 #[inline]
 pub fn mul_down(a: f64, b: f64) -> f64 {
     -mul_up(-a, b)
 }
 
-/// An upper bound on `a / b`, exact when `a` is zero.
+/// An upper bound on `a / b`, exact when the quotient is zero or short.
 #[inline]
 pub fn div_up(a: f64, b: f64) -> f64 {
     let quotient = a / b;
-    if a == 0.0 { quotient } else { quotient.next_up() }
+    let is_exact = a == 0.0 || (quotient * b == a && is_exact_product(quotient, b, a));
+    if is_exact { quotient } else { quotient.next_up() }
 }
 
-/// A lower bound on `a / b`, exact when `a` is zero.
+/// A lower bound on `a / b`, exact when the quotient is zero or short.
 #[inline]
 pub fn div_down(a: f64, b: f64) -> f64 {
     -div_up(-a, b)

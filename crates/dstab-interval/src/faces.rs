@@ -6,9 +6,9 @@
 
 use dstab_arith::{Integer, Rational};
 use dstab_exclusion::ParameterSet;
-use dstab_poly::{Monomial, MultiPoly, Ring, common_denominator, hurwitz_minors};
+use dstab_poly::{Monomial, MultiPoly, common_denominator, hurwitz_minors};
 use dstab_proof::Budget;
-use num_traits::{One, Zero};
+use num_traits::Zero;
 
 use crate::interval_design::real_coefficients;
 use crate::{FamilyError, PolynomialFamily};
@@ -25,20 +25,14 @@ type Ends = [Rational; 2];
 
 /// Whether the Bernstein coefficients show `condition` to be positive on the box.
 fn looks_positive(condition: &MultiPoly<Rational>, ranges: &[Ends]) -> bool {
-    // With x = (from + to y) / (1 + y), they are the coefficients in y, up to positive factors.
-    let (mut image, mut corners) = (condition.clone(), 1);
-    let mut top = Vec::new();
+    let (image, mut corners, mut top) = (condition.bernstein_image(ranges), 1, Vec::new());
     for variable in condition.variables() {
-        let ([from, to], y) = (&ranges[variable], MultiPoly::variable(variable));
-        let (numerator, denominator) =
-            (y.scaled(to) + MultiPoly::constant(from.clone()), y + MultiPoly::one());
         let degree = condition.degree_in(variable);
-        let powers = image.in_powers_of(variable);
-        let terms = powers.coefficients().iter().enumerate();
-        image = terms.fold(MultiPoly::zero(), |sum, (k, c)| {
-            sum + c * &(numerator.power(k) * denominator.power(degree - k))
-        });
-        if from.is_zero() { top.push((variable, degree)) } else { corners *= degree + 1 }
+        if ranges[variable][0].is_zero() {
+            top.push((variable, degree));
+        } else {
+            corners *= degree + 1;
+        }
     }
     // Off zero, the last basis polynomial of each such range is positive, and the others add up to 1.
     let is_last = |monomial: &Monomial| {

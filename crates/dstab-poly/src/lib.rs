@@ -11,16 +11,19 @@
 //! ```
 
 mod dense;
+mod factor;
 mod hurwitz;
 mod kernel;
 mod monomial;
 mod multi;
 mod ring;
 mod roots;
+mod sign;
 mod taylor;
 mod univariate;
 
 pub use dense::DensePoly;
+pub use factor::Fingerprint;
 pub use hurwitz::{ExpansionError, common_denominator, hurwitz_minors};
 pub use kernel::Kernels;
 pub use monomial::Monomial;

@@ -98,6 +98,16 @@ impl<C: Ring> MultiPoly<C> {
         Poly::new(coefficients)
     }
 
+    /// The reverse of [`in_powers_of`](Self::in_powers_of), from the constant term up.
+    pub fn from_powers_of(variable: usize, ascending: &[Self]) -> Self {
+        let mut sum = Self::zero();
+        for (exponent, coefficient) in ascending.iter().enumerate() {
+            let power = Monomial::power_of(variable, exponent);
+            coefficient.terms().for_each(|(m, c)| sum.add_term(m.times(&power), c.clone()));
+        }
+        sum
+    }
+
     /// Replaces `variable` by a polynomial.
     #[must_use]
     pub fn substitute(&self, variable: usize, replacement: &Self) -> Self {

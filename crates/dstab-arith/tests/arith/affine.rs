@@ -65,3 +65,22 @@ fn a_pole_in_the_range_makes_the_model_unknown() {
         assert!(!model.range().is_known() && model.deviation() == f64::INFINITY);
     }
 }
+
+#[test]
+fn a_complex_power_holds_its_values_and_is_tight() {
+    let mut rng = fastrand::Rng::with_seed(4);
+    for _ in 0..500 {
+        let center = dstab_arith::Complex64::from_polar(0.9 + 0.2 * rng.f64(), 7.0 * rng.f64());
+        let (exponent, radius) = (rng.i32(-200..200), [1e-5, 1e-2, 2.0][rng.usize(..3)]);
+        let sides = [center.re, center.im].map(|part| Interval::around(part, radius));
+        let power = Affine::complex_power(&[0, 1].map(|i| Affine::variable(i, sides[i])), exponent);
+        let deltas = [(); 2].map(|()| 1.8 * rng.f64() - 0.9);
+        let [x, y] = [0, 1].map(|i| sides[i].mid() + sides[i].radius() * deltas[i]);
+        let value = dstab_arith::Complex64::new(x, y).powi(exponent);
+        for (model, part) in power.iter().zip([value.re, value.im]) {
+            let linear: f64 = model.slopes().iter().zip(deltas).map(|(slope, x)| slope * x).sum();
+            assert!((model.center() + linear - part).abs() <= model.error() + 1e-12 * value.norm());
+            assert!(radius > 1e-4 || model.error() < 1e-4 * value.norm());
+        }
+    }
+}

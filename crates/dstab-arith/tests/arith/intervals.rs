@@ -93,3 +93,35 @@ fn elementary_functions_hold_their_samples_and_little_more() {
     }
     assert!(Interval::PI.sin().contains(0.0) && (Interval::PI / 4.0).tan().contains(1.0));
 }
+
+#[test]
+fn exact_results_stay_exact() {
+    let (point, unit) = (Interval::point, Interval::new(-1.0, 1.0));
+    assert_eq!(point(0.5) * 1.0, point(0.5));
+    assert_eq!(point(0.1) * 4.0 / 4.0, point(0.1));
+    assert_eq!((Interval::ONE - unit.square()).sqrt(), Interval::new(0.0, 1.0));
+    assert_eq!(unit * unit.powi(5), unit);
+}
+
+/// Short significands are where a product may be taken for exact.
+#[test]
+fn products_and_quotients_of_short_numbers_are_enclosed() {
+    let mut rng = fastrand::Rng::with_seed(7);
+    let mut short = || {
+        let digits = (rng.u64(..) >> rng.u32(11..64) | 1) as f64;
+        digits * 2f64.powi(rng.i32(-560..480)) * if rng.bool() { 1.0 } else { -1.0 }
+    };
+    let exact = |x: f64| dstab_arith::Rational::try_from(x).unwrap();
+    for _ in 0..20_000 {
+        let (a, b) = (short(), short());
+        let holds =
+            |x: Interval, value| !x.is_known() || (exact(x.lo())..=exact(x.hi())).contains(&value);
+        assert!(holds(Interval::point(a) * b, exact(a) * exact(b)), "{a:e} {b:e}");
+        assert!(holds(Interval::point(a) / b, exact(a) / exact(b)), "{a:e} {b:e}");
+        let root = Interval::point(a.abs()).sqrt();
+        assert!(
+            (exact(root.lo()).sqr()..=exact(root.hi()).sqr()).contains(&exact(a.abs())),
+            "{a:e}"
+        );
+    }
+}

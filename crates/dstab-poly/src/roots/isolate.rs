@@ -159,7 +159,7 @@ impl IsolatedRoots {
     /// Iterates until every node is accurate and apart from the others.
     fn settle(&mut self, budget: &Budget) -> Result<(), Stop> {
         let mut moving: Vec<usize> = (0..self.nodes.len()).collect();
-        let mut complete = true;
+        let (mut complete, mut passes) = (true, 0);
         loop {
             let mut moved = Vec::new();
             for &index in &moving {
@@ -173,7 +173,9 @@ impl IsolatedRoots {
             if moved.is_empty() && complete {
                 return Ok(());
             }
-            complete = moved.is_empty();
+            // A node that had settled may since have come to stand in another's way.
+            passes += 1;
+            complete = moved.is_empty() || passes % 16 == 0;
             moving = if complete { (0..self.nodes.len()).collect() } else { moved };
         }
     }
@@ -202,7 +204,8 @@ impl IsolatedRoots {
                 crowding = taxicab(ratio).max(crowding);
             }
         }
-        if settled {
+        // An exact root cannot get further from a neighbour; the neighbour must move.
+        if settled || node.radius == LOG_OF_ZERO {
             return None;
         }
         // Among a crowd the step is turned a little, which breaks any symmetry that would trap it.

@@ -120,3 +120,35 @@ fn a_spent_budget_stops_the_search() {
     budget.cancel();
     assert_eq!(certified_roots(&whole(&[1, 0, 1]), &budget), Err(Stop::Cancelled));
 }
+
+#[test]
+fn roots_that_floats_cannot_tell_apart_are_isolated() {
+    let mut rng = fastrand::Rng::with_seed(13);
+    let given = vec![(0, 1), (16, 1), (20, 2)];
+    let random = (0..40).map(|_| {
+        let mut gaps: Vec<_> =
+            (0..rng.usize(2..5)).map(|_| (rng.isize(10..60), rng.usize(1..4))).collect();
+        gaps.push((0, rng.usize(1..3)));
+        gaps.sort_unstable();
+        gaps.dedup_by_key(|gap| gap.0);
+        gaps
+    });
+    for gaps in std::iter::once(given).chain(random) {
+        let root = |digits: isize| match digits {
+            0 => Rational::NEG_ONE,
+            _ => Rational::NEG_ONE - Rational::from(10).pow(-digits),
+        };
+        let planted = gaps.iter().flat_map(|&(digits, count)| vec![root(digits).into(); count]);
+        let budget = Budget::default().with_time_limit(std::time::Duration::from_secs(60));
+        let found = certified_roots(&Poly::from_roots(planted), &budget)
+            .unwrap_or_else(|stop| panic!("{gaps:?}: {stop}"));
+        assert_eq!(found.len(), gaps.len());
+        for (digits, count) in gaps {
+            let holds = |disk: &&dstab_poly::CertifiedRoot| {
+                let (center, radius) = disk.exact_disk();
+                (center - ComplexRational::from(root(digits))).norm_sqr() <= radius * radius
+            };
+            assert_eq!(found.iter().find(holds).unwrap().multiplicity(), count);
+        }
+    }
+}

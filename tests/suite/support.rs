@@ -15,6 +15,26 @@ pub(crate) fn problem(characteristic: &str, rest: &str) -> Problem {
     Problem::parse(&text).unwrap_or_else(|error| panic!("{error}"))
 }
 
+/// A plant and a controller, with the other lines of their file.
+pub(crate) fn feedback(plant: &str, controller: &str, rest: &str) -> Problem {
+    let text = format!("system = {{ plant = '{plant}', controller = '{controller}' }}\n{rest}");
+    Problem::parse(&text).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// The name of the verdict that `auto` gives.
+#[track_caller]
+pub(crate) fn verdict(problem: &Problem) -> &'static str {
+    verdict_by(dstab::Method::Auto, problem).name()
+}
+
+pub(crate) fn roots(problem: &Problem) -> dstab::RootsReport {
+    dstab::roots(problem, &Options::default(), &patience()).unwrap()
+}
+
+pub(crate) fn map_report(problem: &Problem, options: &Options) -> dstab::MapReport {
+    dstab::map(problem, options, &patience()).unwrap()
+}
+
 pub(crate) fn exact(value: f64) -> Rational {
     value.try_into().unwrap()
 }

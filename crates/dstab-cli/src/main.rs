@@ -56,7 +56,8 @@ fn main() -> ExitCode {
         complain("error", &failure.to_string());
         let spent =
             failure.downcast_ref::<dstab::problem::ProblemError>().and_then(|error| error.stop());
-        if spent.is_some() { Status::Undecided } else { Status::BadInput }
+        let is_bug = matches!(failure.downcast_ref(), Some(dstab::Error::Contradiction(_)));
+        if spent.is_some() || is_bug { Status::Undecided } else { Status::BadInput }
     });
     ExitCode::from(status as u8)
 }

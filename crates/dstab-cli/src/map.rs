@@ -13,7 +13,7 @@ use crate::arguments::MapArguments;
 use crate::output::Format;
 use crate::session::Session;
 use crate::summary::{heading, list, row};
-use crate::{Failure, Status};
+use crate::{Failure, Status, witness};
 
 pub(crate) fn run(arguments: &MapArguments) -> Result<Status, Failure> {
     let session = Session::open("map", &arguments.common, &Format::ALL)?;
@@ -73,6 +73,9 @@ fn describe(json: &mut Value, problem: &Problem, report: &MapReport) {
     json["cell_count"] = json!(map.cell_count());
     let named = |center: &[f64]| axis_names(problem).zip(center.iter().copied()).collect();
     json["center"] = report.center().map_or(Value::Null, named);
+    if let Some(member) = report.witness() {
+        json["witness"] = witness::json(problem, member, None);
+    }
     if let Some(decomposition) = report.decomposition() {
         json["counts"] = counts::describe(decomposition, false);
     }
@@ -104,8 +107,20 @@ fn summary(problem: &Problem, report: &MapReport, json: &Value) -> String {
             text += &row("stable", &format!("{measure} {least} proved, {most} at most"));
             text += &row("undecided", &format!("{measure} {undecided}, rho = {}", at_most(rho, 2)));
         }
-        None => text += &row("stable", &format!("nothing proved; undecided {measure} {undecided}")),
+        None if report.reason().is_some() => {
+            text += &row("stable", &format!("nothing proved; undecided {measure} {undecided}"));
+        }
+        // What is left is the rounding of the sums.
+        None if area.undecided <= 1e-12 * area.unstable => {
+            text += &row("stable", "none: at every design in the domain, some member fails");
+        }
+        None => {
+            let rest = format!("but for an undecided {measure} of {undecided}");
+            text +=
+                &row("stable", &format!("none found: some member fails at every design, {rest}"));
+        }
     }
+    text.extend(report.witness().map(|member| witness::rows(problem, member, None)));
     if let ([name], Some(_)) = (&axis_names(problem).collect::<Vec<_>>()[..], map.rho()) {
         for [lo, hi] in map.intervals(is_stable) {
             text +=

@@ -12,7 +12,7 @@ use crate::arguments::Common;
 use crate::output::Format;
 use crate::session::Session;
 use crate::summary::{heading, list, row};
-use crate::witness::complex_text;
+use crate::witness::{BEYOND_FLOATS, complex_text};
 use crate::{Failure, Status};
 
 pub(crate) fn run(arguments: &Common) -> Result<Status, Failure> {
@@ -70,6 +70,7 @@ fn describe(json: &mut Value, report: &RootsReport) {
     if report.is_infinite() {
         json["infinitely_many_inside"] = json!(report.infinitely_many_inside());
         json["infinitely_many_outside"] = json!(report.infinitely_many_outside());
+        json["complete_right_of"] = json!(report.complete_right_of());
     }
     // An infinite radius becomes null.
     let entry = |root: &LocatedRoot| {
@@ -110,7 +111,9 @@ fn table(report: &RootsReport, variable: char) -> String {
     for root in roots {
         let (mut value, mut mode) = (complex_text(root.center()), mode(root.center(), variable));
         if root.radius().is_infinite() {
-            (value, mode) = ("anywhere".to_owned(), ["-", "-"].map(str::to_owned));
+            let is_huge = root.center().l1_norm() >= f64::MAX;
+            value = if is_huge { BEYOND_FLOATS } else { "anywhere" }.to_owned();
+            mode = ["-", "-"].map(str::to_owned);
         } else if root.radius() > 1e-7 * root.center().norm() {
             value += &format!(" ± {}", at_most(root.radius(), 2));
         }
@@ -140,8 +143,12 @@ fn rows(problem: &Problem, report: &RootsReport, cloud: Option<&RootCloud>) -> S
     if report.reason().is_none() || !report.roots().is_empty() {
         text += &row("roots", &list(counts));
     }
-    if report.infinitely_many_inside() {
-        text += &row("listed", "all that are not inside, and the rightmost found inside");
+    if let Some(line) = report.complete_right_of() {
+        let has_others = report.roots().iter().any(|root| root.center().re < line);
+        let others = if has_others { ", and some further left" } else { "" };
+        text += &row("listed", &format!("every root with Re s > {}{others}", short(line, 17)));
+    } else if report.infinitely_many_inside() {
+        text += &row("listed", "all that are not inside, and some of those inside");
     } else if report.is_infinite() {
         text += &row("listed", "some of the infinitely many roots that a dead time gives");
     }

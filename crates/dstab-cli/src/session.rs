@@ -110,7 +110,7 @@ impl<'a> Session<'a> {
             "command": self.command,
             "method": method.name(),
             "seconds": self.started.elapsed().as_secs_f64(),
-            "function": crate::summary::function_text(&self.problem, &self.budget),
+            "function": crate::summary::function_text(&self.problem, &self.budget, ToString::to_string),
             "region": self.problem.region().to_string(),
         })
     }

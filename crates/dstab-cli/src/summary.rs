@@ -1,13 +1,14 @@
 //! The rows of a summary that a person reads.
 
 use dstab::arith::format_rational;
+use dstab::expr::QuasiPolynomial;
 use dstab::problem::{Ball, BallMember, Role};
 use dstab::text::plain;
 use dstab::{Budget, Problem};
 use serde_json::Value;
 
 /// A longer function is cut short; the JSON has all of it.
-const LONGEST_FUNCTION: usize = 1200;
+const LONGEST_FUNCTION: usize = 400;
 /// The largest matrix whose characteristic polynomial is shown.
 const LARGEST_EXPANDED: usize = 8;
 
@@ -19,18 +20,21 @@ pub(crate) fn list(items: impl IntoIterator<Item = String>) -> String {
     items.into_iter().collect::<Vec<_>>().join(", ")
 }
 
-/// The characteristic function as it was understood. That of a large matrix is not expanded.
-pub(crate) fn function_text(problem: &Problem, budget: &Budget) -> String {
+/// The characteristic function as it was understood, written by `write`. That of a large matrix is
+/// not expanded.
+pub(crate) fn function_text(
+    problem: &Problem,
+    budget: &Budget,
+    write: fn(&QuasiPolynomial) -> String,
+) -> String {
     let order = problem.state_matrix().map_or(0, |matrix| matrix.rows());
     let longest = problem.delays().iter().map(|delay| delay.steps()).max().unwrap_or(0);
     let is_small = order <= LARGEST_EXPANDED && order * (longest + 1) <= 2 * LARGEST_EXPANDED;
     let is_small = is_small && problem.polytope().is_none();
     let expanded = is_small.then(|| problem.characteristic(budget).ok()).flatten();
     let (variable, delayed) = (problem.variable(), if longest > 0 { " - Σ z^-h A_h" } else { "" });
-    expanded.map_or_else(
-        || format!("det({variable} I - A{delayed}), with A of order {order}"),
-        ToString::to_string,
-    )
+    expanded
+        .map_or_else(|| format!("det({variable} I - A{delayed}), with A of order {order}"), write)
 }
 
 /// The perturbation and the delays.
@@ -86,8 +90,13 @@ fn ball_text(problem: &Problem, ball: &Ball) -> String {
 /// The problem as it was understood. `json` is the result, which holds the function.
 pub(crate) fn heading(problem: &Problem, json: &Value) -> String {
     let mut text = problem.title().map_or_else(String::new, |title| plain(title) + "\n");
-    let mut function = json["function"].as_str().unwrap_or_default().to_owned();
+    let whole = json["function"].as_str().unwrap_or_default();
+    let mut function = match whole.starts_with("det(") {
+        true => whole.to_owned(),
+        false => function_text(problem, &Budget::default(), QuasiPolynomial::readable),
+    };
     if let Some((end, _)) = function.char_indices().nth(LONGEST_FUNCTION) {
+        let end = function[..end].rfind(' ').unwrap_or(end);
         function.replace_range(end.., " ... (--json has the rest)");
     }
     text += &row("function", &function);

@@ -3,13 +3,14 @@
 use dstab::arith::{Complex64, Rational, decimal_of, format_rational, nearest_f64};
 use dstab::problem::Polytope;
 use dstab::text::short;
-use dstab::{Problem, Witness};
+use dstab::{Budget, Problem, Witness};
 use serde_json::{Value, json};
 
 use crate::summary::{list, row};
 
 /// The most rows and columns of a perturbation that the text shows.
 const LARGEST_SHOWN: usize = 4;
+pub(crate) const BEYOND_FLOATS: &str = "beyond 1e308 in size";
 
 /// Each name with its value, or with its real and imaginary part. `scale` is the factor by which the
 /// polytope has grown.
@@ -142,13 +143,24 @@ pub(crate) fn rows(problem: &Problem, witness: &Witness, scale: Option<&Rational
         }
         return rows + &row("root", "everywhere: this member is identically zero");
     };
+    if root.l1_norm() >= f64::MAX {
+        return rows + &row("root", BEYOND_FLOATS);
+    }
     let frequency = match problem.variable() {
         'z' => format!("{} rad/sample", short(root.arg().abs(), 7)),
         _ if root.im.abs() < 1e-14 * root.norm() => "0 rad/s".to_owned(),
         _ => format!("{} rad/s", short(root.im.abs(), 7)),
     };
-    rows + &row(
-        "root",
-        &format!("{} = {}, frequency {frequency}", problem.variable(), complex_text(root)),
-    )
+    let place = format!("{} = {}, frequency {frequency}", problem.variable(), complex_text(root));
+    let note = hidden_pole(problem, witness).map(|place| {
+        row("note", &format!("this is {place}; a product cancels nothing, and no gain moves it"))
+    });
+    rows + &row("root", &place) + &note.unwrap_or_default()
+}
+
+/// Where the failing root comes from, if it is a pole that a zero hides.
+fn hidden_pole(problem: &Problem, witness: &Witness) -> Option<String> {
+    problem.state_matrix().is_none().then_some(())?;
+    let function = problem.characteristic(&Budget::default()).ok()?;
+    function.hidden_pole(witness.parameters(), witness.root()?)
 }

@@ -2,10 +2,11 @@
 
 use dstab_proof::{Budget, Reason, Verdict, Witness};
 
+use crate::climb::Track;
 use crate::hunt::Hunter;
 use crate::piece::Atlas;
 use crate::search::{Outcome, Suspect, exclude_zero};
-use crate::{Family, Judgement, ParameterSet};
+use crate::{Family, ParameterSet};
 
 /// How many of the nominal member's roots are pushed outward before the search.
 const ROOTS_PURSUED: usize = 4;
@@ -32,14 +33,13 @@ pub fn check_nominal(family: &dyn Family, set: &ParameterSet, budget: &Budget) -
         let reason = "the set must give each parameter of the family an uncertain range";
         return Verdict::Undecided(Reason::Undefined(reason.into()));
     }
-    match family.judge(&set.nominal(), budget) {
-        Judgement::Stable => Verdict::Stable,
-        Judgement::Unstable(root) => Verdict::Unstable(Witness::new(set.nominal(), root)),
-        Judgement::Unknown(reason) => {
+    match set.nominal_verdict(family.judge(&set.nominal(), budget)) {
+        Verdict::Undecided(reason) => {
             let witness =
                 Hunter { family, set, budget }.search(set.approx_nominal(), ROOTS_PURSUED);
             witness.map_or(Verdict::Undecided(reason), Verdict::Unstable)
         }
+        verdict => verdict,
     }
 }
 
@@ -68,9 +68,8 @@ pub(crate) fn check_from_nominal(
     let atlas = match charts {
         Ok(charts) => Atlas::new(charts, set.shape()),
         Err(reason) => {
-            return Some(
-                hunter.search_corners().map_or(Verdict::Undecided(reason), Verdict::Unstable),
-            );
+            let witness = hunter.search_conditions().or_else(|| hunter.search_corners());
+            return Some(witness.map_or(Verdict::Undecided(reason), Verdict::Unstable));
         }
     };
     let inspect = |suspect: &Suspect| {
@@ -78,7 +77,12 @@ pub(crate) fn check_from_nominal(
             let mut member = member.clone();
             set.shape().project(&mut member, 1.0);
             let touch = || suspect.stuck.then(|| hunter.confirm_touch(&member))?;
-            hunter.search_near(&member, suspect.point).or_else(touch)
+            let escape = || {
+                let track =
+                    suspect.point.is_none().then(|| Track::escaping(family, set.shape(), &member));
+                hunter.confirm(&track??)
+            };
+            hunter.search_near(&member, suspect.point).or_else(escape).or_else(touch)
         })
     };
     Some(match exclude_zero(atlas, steps, budget, inspect) {

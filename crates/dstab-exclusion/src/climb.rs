@@ -56,6 +56,19 @@ impl Track {
         tracks.take(count).collect()
     }
 
+    /// A root outside the region of a member just beside `member`, towards the middle of the set. Where the
+    /// degree drops, the root that comes in from infinity is lost at `member` itself.
+    pub(crate) fn escaping(family: &dyn Family, shape: &Shape, member: &[f64]) -> Option<Self> {
+        (shape.design < member.len()).then_some(())?;
+        [1e-2, 1e-4, 1e-8, 1e-13].into_iter().find_map(|part| {
+            let mut beside = member.to_vec();
+            for (i, x) in beside.iter_mut().enumerate().skip(shape.design) {
+                *x += part * (shape.outer[i].mid() - *x);
+            }
+            Self::outermost(family, &beside, 1).pop().filter(|track| track.excess > 0.0)
+        })
+    }
+
     /// How far the root moves on the way to `member`, to first order.
     fn step_to(&self, member: &[f64]) -> Complex64 {
         let changes = member.iter().zip(&self.member).map(|(new, old)| new - old);
@@ -179,4 +192,27 @@ impl Track {
         }
         self
     }
+}
+
+/// A member at which `height` is about greatest, by ever shorter steps along each parameter.
+pub(crate) fn ascend(shape: &Shape, height: impl Fn(&[f64]) -> f64) -> Vec<f64> {
+    let (mut member, mut step) = (shape.nominal.clone(), 1.0);
+    let mut best = height(&member);
+    for _ in 0..60 {
+        let before = best;
+        for (index, sign) in (shape.design..member.len()).flat_map(|i| [(i, 1.0), (i, -1.0)]) {
+            let mut trial = member.clone();
+            trial[index] += sign * step * shape.outer[index].width();
+            shape.project(&mut trial, 1.0);
+            let value = height(&trial);
+            if value > best {
+                (member, best) = (trial, value);
+            }
+        }
+        step *= if best > before { 1.0 } else { 0.3 };
+        if step < 1e-9 {
+            break;
+        }
+    }
+    member
 }

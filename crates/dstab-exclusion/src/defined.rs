@@ -1,12 +1,14 @@
 //! Proves that a function is defined for all its parameters.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
-use dstab_arith::{Affine, ComplexInterval, Interval};
+use dstab_arith::{ComplexInterval, Interval};
 use dstab_expr::{Formula, QuasiPolynomial};
 use dstab_proof::{Budget, Reason};
 
 use crate::coefficients::{atoms_of, in_form_variables};
+use crate::condition::models_of;
 use crate::piece::Atlas;
 use crate::search::{Outcome, exclude_zero};
 use crate::shape::Shape;
@@ -18,22 +20,27 @@ const STEPS: usize = 20_000;
 /// Whether `formula` is proved to be defined and finite on the set.
 pub fn is_defined(formula: &Formula, set: &ParameterSet) -> bool {
     let (inputs, shape) = (formula.parameters(), set.shape());
+    // A radicand that reaches zero at the end of a range needs exact arithmetic.
+    let doubtful = LazyCell::new(|| {
+        let mut radicands = formula.radicands();
+        radicands.retain(|radicand| !set.is_nonnegative(radicand));
+        radicands
+    });
     let mut boxes = vec![shape.outer.clone()];
     for _ in 0..STEPS {
         let Some(mut bounds) = boxes.pop() else { return true };
-        let models = || {
-            bounds
-                .iter()
-                .enumerate()
-                .map(|(i, &side)| Affine::variable(i, side))
-                .collect::<Vec<_>>()
+        let models = LazyCell::new(|| models_of(&bounds));
+        let is_known = |x: &Formula, least: f64| {
+            let holds = |range: Interval| range.is_known() && range.lo() >= least;
+            holds(x.eval_where_defined(&bounds)) || holds(x.eval_where_defined(&models).range())
         };
         if formula.eval(&bounds).is_known()
-            || formula.eval(&models()).range().is_known()
+            || (is_known(formula, f64::MIN) && doubtful.iter().all(|x| is_known(x, 0.0)))
             || shape.balls.iter().any(|ball| ball.gauge(|i| bounds[i]).lo() > 1.0)
         {
             continue;
         }
+        drop(models);
         let width = |i: usize| bounds[i].width() / shape.outer[i].width();
         let known = inputs.iter().copied().filter(|&i| i < bounds.len());
         let widest =

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use dstab_arith::{Complex64, Interval, Rational};
+use dstab_arith::{Complex64, ComplexInterval, Interval, Rational};
+use dstab_poly::MultiPoly;
 use dstab_proof::{Budget, Reason};
 use dstab_region::Region;
 
-use crate::{Form, LocatedRoot, ParameterSet, Place};
+use crate::{Dependents, Form, LocatedRoot, ParameterSet, Place, RealFunction};
 
 /// A function of the parameters and one more variable `t` that must not vanish.
 #[derive(Clone)]
@@ -14,6 +15,7 @@ pub struct Chart {
     pub(crate) form: Arc<Form>,
     pub(crate) range: Interval,
     point: Option<Arc<dyn Fn(f64) -> Complex64 + Send + Sync>>,
+    conditions: Vec<RealFunction>,
 }
 
 impl std::fmt::Debug for Chart {
@@ -25,7 +27,37 @@ impl std::fmt::Debug for Chart {
 impl Chart {
     /// `form` for `t` in `range`.
     pub fn new(form: Arc<Form>, range: Interval) -> Self {
-        Self { form, range, point: None }
+        Self { form, range, point: None, conditions: Vec::new() }
+    }
+
+    /// A chart with no zero just where `value` is positive. That is a real polynomial in the
+    /// variables of a [`Form`], without `t`; `size` is about its largest value.
+    pub fn positive(
+        value: &MultiPoly<ComplexInterval>,
+        size: f64,
+        parameter_count: usize,
+        dependents: Option<Dependents>,
+    ) -> Result<Self, Reason> {
+        // With x the value over its size, (1 - t) x + t has no zero for t in [0, 1] iff x > 0.
+        let size = Interval::point(if size.is_normal() { size.abs() } else { 1.0 });
+        let rest = &MultiPoly::constant(size.into()) - value;
+        let blend = value + &(rest * MultiPoly::variable(parameter_count));
+        Ok(Self::new(
+            Form::new(&blend, parameter_count, dependents)?.into(),
+            Interval::new(0.0, 1.0),
+        ))
+    }
+
+    /// Lets the chart vanish wherever one of these functions is not positive.
+    #[must_use]
+    pub fn only_where_positive(mut self, conditions: &[RealFunction]) -> Self {
+        self.conditions.extend_from_slice(conditions);
+        self
+    }
+
+    /// Whether it may vanish anywhere in a box.
+    pub(crate) fn is_waived_on(&self, bounds: &[Interval]) -> bool {
+        self.conditions.iter().any(|condition| condition.eval(bounds).hi() <= 0.0)
     }
 
     /// Says about which root a zero at `t` stands for, to help the search for a witness.
@@ -91,8 +123,10 @@ impl Judgement {
 /// Functions of a complex variable that depend continuously on real parameters, and the region in
 /// which their roots should lie.
 ///
-/// The proofs rest on [`boundary`](Self::boundary), [`judge`](Self::judge),
-/// [`count_outside`](Self::count_outside) and [`near`](Self::near). The other methods only guess.
+/// The proofs rest on [`boundary`](Self::boundary), [`judge`](Self::judge), [`refute`](Self::refute),
+/// [`count_outside`](Self::count_outside), [`near`](Self::near),
+/// [`failure_conditions`](Self::failure_conditions) and [`standing_roots`](Self::standing_roots). The
+/// other methods only guess.
 pub trait Family: Sync {
     /// The region.
     fn region(&self) -> &Region;
@@ -107,6 +141,12 @@ pub trait Family: Sync {
     /// Decides one member.
     fn judge(&self, member: &[Rational], budget: &Budget) -> Judgement;
 
+    /// As [`judge`](Self::judge), where only a failure matters. It may spare the work of proving the
+    /// member stable.
+    fn refute(&self, member: &[Rational], budget: &Budget) -> Judgement {
+        self.judge(member, budget)
+    }
+
     /// How many roots of one member are outside the region, if that is quickly proved.
     fn count_outside(&self, member: &[f64], budget: &Budget) -> Option<usize>;
 
@@ -114,6 +154,23 @@ pub trait Family: Sync {
     /// are roots. Maps are faster with one.
     fn near(&self) -> Option<&Form> {
         None
+    }
+
+    /// Lists of functions, such that a member at which all of one list are positive has infinitely
+    /// many roots outside the region. Those may be too far out for any enclosure.
+    fn failure_conditions(&self) -> Vec<Vec<RealFunction>> {
+        Vec::new()
+    }
+
+    /// Finds roots that stay on the region's boundary as the design changes, which no enclosure can
+    /// show. `uncertain` holds the values of the last parameters.
+    ///
+    /// Each result is a polynomial in one more variable, constant term first, whose coefficients are
+    /// functions of the other parameters. Wherever it changes sign, that member is identically zero,
+    /// or has a root on a curve of the boundary and not in the region.
+    fn standing_roots(&self, uncertain: &[Rational], budget: &Budget) -> Vec<Vec<RealFunction>> {
+        let _ = (uncertain, budget);
+        Vec::new()
     }
 
     /// The value of one member at `point`.

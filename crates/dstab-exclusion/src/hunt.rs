@@ -3,7 +3,7 @@
 use dstab_arith::{Complex64, Rational, nearest_f64};
 use dstab_proof::{Budget, Witness};
 
-use crate::climb::Track;
+use crate::climb::{Track, ascend};
 use crate::{Family, Judgement, ParameterSet};
 
 /// A root this near the boundary, for its size, may touch it exactly at a nearby member.
@@ -17,7 +17,7 @@ pub(crate) struct Hunter<'a> {
 
 impl Hunter<'_> {
     fn judge(&self, member: Vec<Rational>) -> Option<Witness> {
-        match self.family.judge(&member, self.budget) {
+        match self.family.refute(&member, self.budget) {
             Judgement::Unstable(root) => Some(Witness::new(member, root)),
             _ => None,
         }
@@ -73,6 +73,23 @@ impl Hunter<'_> {
             // A root that came in through infinity would go back if it were pushed further.
             let at_once = if track.excess > 0.0 { self.confirm(&track) } else { None };
             at_once.or_else(|| self.pursue(track))
+        })
+    }
+
+    /// Tries the members that best meet the family's conditions for failure.
+    pub(crate) fn search_conditions(&self) -> Option<Witness> {
+        let lists = self.family.failure_conditions().into_iter();
+        lists.take_while(|_| self.budget.check().is_ok()).find_map(|conditions| {
+            let least = |member: &[f64]| {
+                conditions.iter().map(|condition| condition.eval(member)).fold(f64::MAX, f64::min)
+            };
+            let member = ascend(self.set.shape(), least);
+            (least(&member) > 0.0).then_some(())?;
+            [3, 6, 17].into_iter().find_map(|digits| {
+                let member = self.set.decimal_near(&member, digits)?;
+                let floats: Vec<_> = member.iter().map(nearest_f64).collect();
+                (least(&floats) > 0.0).then(|| self.judge(member))?
+            })
         })
     }
 

@@ -23,6 +23,7 @@ mod bernstein;
 mod check;
 mod climb;
 mod coefficients;
+mod condition;
 mod defined;
 mod direction;
 mod enclosure;
@@ -43,6 +44,7 @@ mod tests;
 
 pub use check::{check, check_nominal, quick_witness};
 pub use coefficients::{Coefficients, atoms_of, in_form_variables};
+pub use condition::RealFunction;
 pub use defined::{guards, is_defined, never_vanishes};
 pub use family::{Chart, Family, Judgement, RootMotion};
 pub use form::{Dependents, Form};

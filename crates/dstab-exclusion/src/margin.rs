@@ -75,7 +75,7 @@ fn bracket(
         }
         Verdict::Stable => {}
         Verdict::Unstable(witness) => {
-            let upper = if witness.parameters() == set.nominal() {
+            let upper = if set.has_exact_nominal() && witness.parameters() == set.nominal() {
                 0.0
             } else {
                 set.gauge(witness.parameters())
@@ -211,7 +211,7 @@ fn polish(
     let member = witness.parameters().iter().map(nearest_f64).collect();
     let mut track = Track::start(family, member, witness.root()?)?;
     let at = |track: &Track, from: f64, to: f64, follow: bool| {
-        let (mut member, scaled) = (track.member.clone(), shape.approx_scaled(to));
+        let (mut member, scaled) = (track.member.clone(), set.approx_scaled(to));
         shape.stretch(&mut member, to / from);
         scaled.project(&mut member, 1.0);
         let moved = follow.then(|| track.moved(family, member.clone())).flatten();

@@ -120,7 +120,9 @@ impl<'a> Examiner<'a> {
         target: Option<&Target<'_>>,
     ) -> Option<Clearance> {
         let (shape, layout) = (self.atlas.shape, &self.atlas.layouts[piece.chart]);
-        if split_balls(shape, layout).any(|ball| ball.gauge(|i| piece.bounds[i]).lo() > 1.0) {
+        if split_balls(shape, layout).any(|ball| ball.gauge(|i| piece.bounds[i]).lo() > 1.0)
+            || self.atlas.charts[piece.chart].is_waived_on(&piece.bounds)
+        {
             return Some(Clearance::EVERYWHERE);
         }
         if !self.enclosure.compute(&self.atlas.charts[piece.chart].form, layout, &piece.bounds) {

@@ -3,7 +3,9 @@
 use dstab_arith::{Interval, Number, Rational, decimal_of, nearest_f64};
 use dstab_expr::Formula;
 use dstab_poly::{MultiPoly, Ring};
+use dstab_proof::{Reason, Verdict, Witness};
 
+use crate::Judgement;
 use crate::norm::Norm;
 use crate::shape::{Ellipsoid, Shape};
 
@@ -25,6 +27,15 @@ struct Range {
     lo: Number,
     nominal: Number,
     hi: Number,
+    /// The values below and above it at which its growth stops.
+    stops: [Option<Rational>; 2],
+}
+
+impl Range {
+    fn stopped(&self, value: &Rational) -> Rational {
+        let [floor, ceiling] = &self.stops;
+        ceiling.iter().fold(floor.iter().fold(value, Ord::max), Ord::min).clone()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -60,6 +71,12 @@ impl ParameterSet {
         })
     }
 
+    /// The set that holds one point.
+    pub fn point(values: &[Rational]) -> Result<Self, SetError> {
+        let mut values = values.iter().cloned().map(Number::from);
+        values.try_fold(Self::default(), |set, x| set.with_range(x.clone(), x.clone(), x))
+    }
+
     /// Adds a parameter.
     pub fn with_range(mut self, lo: Number, nominal: Number, hi: Number) -> Result<Self, SetError> {
         let outer = lo.enclosure().hull(hi.enclosure());
@@ -67,10 +84,23 @@ impl ParameterSet {
             return Err(SetError::Range(self.len()));
         }
         self.shape.outer.push(outer);
-        self.shape.inner.push([lo.enclosure().hi(), hi.enclosure().lo()]);
-        self.shape.nominal.push(nominal.enclosure().mid());
-        self.ranges.push(Range { lo, nominal, hi });
+        let inner = [lo.enclosure().hi(), hi.enclosure().lo()];
+        self.shape.inner.push(inner);
+        // At the end of its range, the nearest float may lie outside.
+        self.shape.nominal.push(nominal.enclosure().mid().max(inner[0]).min(inner[1]));
+        self.ranges.push(Range { lo, nominal, hi, stops: [None, None] });
         Ok(self)
+    }
+
+    /// Keeps each range from [growing](Self::scaled) past its two `stops`, as a dead time stops at 0.
+    /// Balls, and stops within a range, are passed over.
+    #[must_use]
+    pub fn with_stops(mut self, stops: impl IntoIterator<Item = [Option<Rational>; 2]>) -> Self {
+        for (range, [floor, ceiling]) in self.ranges.iter_mut().zip(stops) {
+            range.stops =
+                [floor.filter(|x| x <= range.lo.lo()), ceiling.filter(|x| x >= range.hi.hi())];
+        }
+        self
     }
 
     /// Adds the parameters `x` with `‖(x - center) / half_axis‖_p ≤ 1`, given as pairs of those two
@@ -117,14 +147,20 @@ impl ParameterSet {
     /// keep their numbers, and have no width.
     #[must_use]
     pub fn at_design(&self, parts: &[f64]) -> Self {
+        let along = |(part, [lo, hi]): (&f64, &[f64; 2])| lo + part.clamp(0.0, 1.0) * (hi - lo);
+        self.with_design_at(&parts.iter().zip(&self.shape.inner).map(along).collect::<Vec<_>>())
+    }
+
+    /// The same, given the design values. Each is read as the decimal that it prints as.
+    #[must_use]
+    pub fn with_design_at(&self, values: &[f64]) -> Self {
         let mut set = self.clone();
-        for (index, part) in parts.iter().enumerate().take(self.shape.design) {
-            let [lo, hi] = self.shape.inner[index];
-            let value = lo + part.clamp(0.0, 1.0) * (hi - lo);
+        for (index, &value) in values.iter().enumerate().take(self.shape.design) {
             let Some(number) = Number::from_decimal(value) else { continue };
             (set.shape.outer[index], set.shape.inner[index]) = (number.enclosure(), [value; 2]);
             set.shape.nominal[index] = value;
-            set.ranges[index] = Range { lo: number.clone(), nominal: number.clone(), hi: number };
+            let (lo, hi) = (number.clone(), number.clone());
+            set.ranges[index] = Range { lo, nominal: number, hi, stops: [None, None] };
         }
         set.shape.design = 0;
         set
@@ -191,6 +227,55 @@ impl ParameterSet {
         Some(least)
     }
 
+    /// Whether exact arithmetic shows that `formula` is not negative on the box round the set, at the
+    /// points where it is defined.
+    pub(crate) fn is_nonnegative(&self, formula: &Formula) -> bool {
+        let mut parts = Vec::new();
+        let fraction = formula.as_fraction(self.len(), &mut parts);
+        formula.parameters().last().is_none_or(|&last| last < self.len())
+            && fraction.is_some_and(|[top, bottom]| self.keeps_sign(&(top * bottom), &parts))
+    }
+
+    /// Whether a polynomial in the parameters and then the `atoms` is proved not to be negative on
+    /// the box round the set, at the points where the atoms are defined.
+    pub fn keeps_sign(&self, polynomial: &MultiPoly<Rational>, atoms: &[Formula]) -> bool {
+        let enclosed = |atom: &Formula| {
+            let range = Number::enclosed(atom.eval_where_defined(self.bounds()))?;
+            Some([range.lo().clone(), range.hi().clone()])
+        };
+        let ranges = self.exact_bounds().into_iter().map(Some).chain(atoms.iter().map(enclosed));
+        self.least_value(polynomial, atoms).is_some_and(|least| least >= Rational::ZERO)
+            || polynomial.is_nonnegative_on(&ranges.map_while(|range| range).collect::<Vec<_>>())
+    }
+
+    /// Whether [`nominal`](Self::nominal) is the nominal point itself.
+    pub fn has_exact_nominal(&self) -> bool {
+        self.ranges.iter().all(|range| range.nominal.exact().is_some())
+    }
+
+    /// A box that holds the nominal point.
+    pub fn nominal_bounds(&self) -> Vec<Interval> {
+        self.ranges.iter().map(|range| range.nominal.enclosure()).collect()
+    }
+
+    /// The verdict that a judgement on [`nominal`](Self::nominal) gives. A range that is narrower
+    /// than the rounding of its irrational ends may not hold that point.
+    pub fn nominal_verdict(&self, judgement: Judgement) -> Verdict {
+        match judgement {
+            Judgement::Stable => Verdict::Stable,
+            Judgement::Unstable(root)
+                if self.has_exact_nominal() || self.contains(&self.nominal()) =>
+            {
+                Verdict::Unstable(Witness::new(self.nominal(), root))
+            }
+            Judgement::Unstable(_) => Verdict::Undecided(Reason::Inconclusive(
+                "a range is too narrow for its irrational ends; widen it, or make it a constant"
+                    .into(),
+            )),
+            Judgement::Unknown(reason) => Verdict::Undecided(reason),
+        }
+    }
+
     /// The nominal point in floats.
     pub fn approx_nominal(&self) -> &[f64] {
         &self.shape.nominal
@@ -223,19 +308,34 @@ impl ParameterSet {
                     set.with_ball(&members, ball.p.clone(), ball.complex)?
                 }
                 None => {
-                    let [lo, hi] =
-                        [&range.lo, &range.hi].map(|end| &range.nominal + &offset(end, range));
+                    let grown = |end: &Number| {
+                        let end = &range.nominal + &offset(end, range);
+                        Number::between(range.stopped(end.lo()), range.stopped(end.hi()))
+                    };
+                    let [lo, hi] = [&range.lo, &range.hi].map(grown);
                     set.with_range(lo, range.nominal.clone(), hi)?
                 }
             };
         }
         set.shape.design = self.shape.design;
-        Ok(set)
+        Ok(set.with_stops(self.ranges.iter().map(|range| range.stops.clone())))
+    }
+
+    /// The set grown by about `factor`; for guesses only.
+    pub(crate) fn approx_scaled(&self, factor: f64) -> Shape {
+        let mut shape = self.shape.approx_scaled(factor);
+        for ([lo, hi], Range { stops: [floor, ceiling], .. }) in
+            shape.inner.iter_mut().zip(&self.ranges)
+        {
+            *lo = floor.iter().map(nearest_f64).fold(*lo, f64::max);
+            *hi = ceiling.iter().map(nearest_f64).fold(*hi, f64::min);
+        }
+        shape
     }
 
     /// An upper bound on how far `value` is from nominal, as a part of the way to its range's end.
     fn stretch(&self, index: usize, value: &Rational) -> Option<Rational> {
-        let Range { lo, nominal, hi } = &self.ranges[index];
+        let Range { lo, nominal, hi, .. } = &self.ranges[index];
         let above = (value - nominal.lo(), hi.lo() - nominal.hi());
         let below = (nominal.hi() - value, nominal.lo() - lo.hi());
         let side = |(distance, room): (Rational, Rational)| match distance > Rational::ZERO {

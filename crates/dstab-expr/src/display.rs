@@ -27,6 +27,10 @@ fn formula_text(formula: &Formula, names: &[String], needed: Level) -> String {
             text if text.contains('/') => (text, Level::Product),
             text => (text, Level::Atom),
         },
+        Shape::Bounded(number) => match number.0.approx() {
+            value @ ..0.0 => (format!("{value:?}"), Level::Sum),
+            value => (format!("{value:?}"), Level::Atom),
+        },
         Shape::Pi => ("pi".to_owned(), Level::Atom),
         Shape::Parameter(k) => {
             (names.get(*k).cloned().unwrap_or_else(|| format!("q{}", k + 1)), Level::Atom)
@@ -76,7 +80,7 @@ impl fmt::Display for Formula {
 }
 
 /// Joins terms, each with whether it is subtracted.
-fn signed_sum(terms: impl IntoIterator<Item = (bool, String)>) -> String {
+pub(crate) fn signed_sum(terms: impl IntoIterator<Item = (bool, String)>) -> String {
     let mut text = String::new();
     for (negative, term) in terms {
         text += match (text.is_empty(), negative) {

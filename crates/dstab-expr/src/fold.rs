@@ -99,7 +99,7 @@ impl Shape {
     /// The rational value of an operation, if it provably has one of a manageable size.
     pub(crate) fn folded(&self) -> Option<Rational> {
         match self {
-            Self::Rational(_) | Self::Pi | Self::Parameter(_) => None,
+            Self::Rational(_) | Self::Pi | Self::Bounded(_) | Self::Parameter(_) => None,
             Self::Sum(all) => all.iter().try_fold(Rational::ZERO, |sum, term| {
                 let value = term.value.as_rational()?;
                 bounded(if term.inverted { sum - value } else { sum + value })

@@ -1,17 +1,42 @@
 //! Real functions of numbered parameters.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use dstab_arith::{Arithmetic, Interval, Number, Rational};
 
 use crate::syntax::{Function, Operand};
-use crate::{ExprError, Span, limits};
+use crate::{ExprError, Span, limits, precise};
+
+/// A longer constant is left to floats.
+const LONGEST_PRECISE: usize = 4000;
+/// Floats that enclose a constant more widely than this, relatively, have lost it to cancellation.
+const WIDEST_ENCLOSURE: f64 = 1e-13;
+
+/// One real number, known only by its bounds. Equal bounds do not make equal numbers, so it equals
+/// its own clones alone.
+#[derive(Clone, Debug)]
+pub(crate) struct Bounded(pub(crate) Arc<Number>);
+
+impl PartialEq for Bounded {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Bounded {}
+
+impl std::hash::Hash for Bounded {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.0.lo().hash(state);
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Shape {
     Rational(Rational),
     Pi,
+    Bounded(Bounded),
     Parameter(usize),
     Sum(Vec<Operand<Formula>>),
     Product(Vec<Operand<Formula>>),
@@ -22,9 +47,88 @@ pub(crate) enum Shape {
 }
 
 impl Shape {
+    /// With `is_defined`, no radicand is negative at the points that matter.
+    fn eval<T: Arithmetic>(&self, values: &[T], is_defined: bool) -> T {
+        let point = |x| T::constant(Interval::point(x));
+        let part = |x: &Formula| x.evaluated(values, is_defined);
+        let radicand = |x: &Formula| match is_defined && !x.is_constant() {
+            true => part(x).nonnegative(),
+            false => part(x),
+        };
+        let chain = |all: &[Operand<Formula>], unit, join: fn(T, T) -> T, invert: fn(T, T) -> T| {
+            let step = |total: Option<T>, operand: &Operand<Formula>| {
+                let value = part(&operand.value);
+                Some(match (total, operand.inverted) {
+                    (None, false) => value,
+                    (Some(total), false) => join(total, value),
+                    (total, true) => invert(total.unwrap_or_else(|| point(unit)), value),
+                })
+            };
+            all.iter().fold(None, step).unwrap_or_else(|| point(unit))
+        };
+        match self {
+            Self::Rational(value) => T::constant(Interval::enclosing(value)),
+            Self::Pi => T::constant(Interval::PI),
+            Self::Bounded(number) => T::constant(number.0.enclosure()),
+            Self::Parameter(index) => {
+                values.get(*index).cloned().unwrap_or_else(|| T::constant(Interval::UNKNOWN))
+            }
+            Self::Sum(all) => chain(all, 0.0, T::add, T::sub),
+            Self::Product(all) => chain(all, 1.0, T::mul, T::div),
+            Self::IntegerPower(base, exponent) => part(base).powi(*exponent),
+            Self::RealPower(base, exponent) => radicand(base).pow(part(exponent)),
+            Self::Call(Function::Sqrt, x) => radicand(x).sqrt(),
+            Self::Call(Function::Exp, x) => part(x).exp(),
+            Self::Call(Function::Ln, x) => part(x).ln(),
+            Self::Call(Function::Sin, x) => part(x).sin(),
+            Self::Call(Function::Cos, x) => part(x).cos(),
+            Self::Call(Function::Tan, x) => part(x).tan(),
+        }
+    }
+
+    /// Close bounds on a constant.
+    fn precise(&self) -> Option<Number> {
+        let real_power = |base: &Formula, exponent: Number| {
+            precise::exp(&precise::times(&precise::ln(&base.precise()?)?, &exponent))
+        };
+        match self {
+            Self::Rational(value) => Some(value.clone().into()),
+            Self::Pi => precise::pi(),
+            Self::Bounded(number) => Some(Number::clone(&number.0)),
+            Self::Parameter(_) => None,
+            Self::Sum(all) => all.iter().try_fold(Number::from(0), |sum, term| {
+                let value = term.value.precise()?;
+                Some(precise::shortened(&if term.inverted { &sum - &value } else { &sum + &value }))
+            }),
+            Self::Product(all) => all.iter().try_fold(Number::from(1), |product, factor| {
+                let value = factor.value.precise()?;
+                let value = if factor.inverted { precise::reciprocal(&value)? } else { value };
+                Some(precise::times(&product, &value))
+            }),
+            Self::IntegerPower(base, exponent) => {
+                let power = precise::power(&base.precise()?, exponent.unsigned_abs() as usize);
+                if *exponent < 0 { precise::reciprocal(&power) } else { Some(power) }
+            }
+            Self::RealPower(base, exponent) => real_power(base, exponent.precise()?),
+            Self::Call(Function::Sqrt, x) => real_power(x, Number::from_decimal(0.5)?),
+            Self::Call(Function::Exp, x) => precise::exp(&x.precise()?),
+            Self::Call(Function::Ln, x) => precise::ln(&x.precise()?),
+            Self::Call(function, x) => {
+                let [sin, cos] = precise::sin_cos(&x.precise()?)?;
+                match function {
+                    Function::Sin => Some(sin),
+                    Function::Cos => Some(cos),
+                    _ => Some(precise::times(&sin, &precise::reciprocal(&cos)?)),
+                }
+            }
+        }
+    }
+
     pub(crate) fn children(&self) -> impl Iterator<Item = &Formula> {
         let (many, few): (&[_], _) = match self {
-            Self::Rational(_) | Self::Pi | Self::Parameter(_) => (&[], [None, None]),
+            Self::Rational(_) | Self::Pi | Self::Bounded(_) | Self::Parameter(_) => {
+                (&[], [None, None])
+            }
             Self::Sum(all) | Self::Product(all) => (all, [None, None]),
             Self::IntegerPower(x, _) | Self::Call(_, x) => (&[], [Some(x), None]),
             Self::RealPower(x, y) => (&[], [Some(x), Some(y)]),
@@ -39,8 +143,9 @@ struct Inner {
     size: usize,
     depth: usize,
     constant: bool,
-    /// Of a rational, so that evaluation does no long division.
+    /// Of a constant, so that it is evaluated once.
     enclosure: Interval,
+    precise: OnceLock<Option<Box<Number>>>,
 }
 
 /// A real function of numbered real parameters. Clones share their data, and equality is
@@ -58,11 +163,32 @@ impl Formula {
             depth = depth.max(child.0.depth + 1);
             constant &= child.0.constant;
         }
-        let enclosure = match &shape {
-            Shape::Rational(value) => Interval::enclosing(value),
-            _ => Interval::UNKNOWN,
-        };
-        Self(Arc::new(Inner { shape, size, depth, constant, enclosure }))
+        let mut enclosure = if constant { shape.eval(&[], false) } else { Interval::UNKNOWN };
+        let precise = OnceLock::new();
+        if enclosure.is_known()
+            && enclosure.width() > WIDEST_ENCLOSURE * enclosure.magnitude()
+            && size <= LONGEST_PRECISE
+            && let Some(number) = precise.get_or_init(|| shape.precise().map(Box::new))
+        {
+            enclosure = enclosure.intersection(number.enclosure()).unwrap_or(enclosure);
+        }
+        Self(Arc::new(Inner { shape, size, depth, constant, enclosure, precise }))
+    }
+
+    /// A constant that stands for one number within these bounds.
+    pub(crate) fn bounded(number: Number) -> Self {
+        Self::new(match number.exact() {
+            Some(value) => Shape::Rational(value.clone()),
+            None => Shape::Bounded(Bounded(Arc::new(number))),
+        })
+    }
+
+    /// As [`number`](Self::number), but to about 90 digits where that can be done.
+    pub(crate) fn precise(&self) -> Option<Number> {
+        let Inner { shape, size, enclosure, precise, .. } = &*self.0;
+        let is_fit = enclosure.is_known() && *size <= LONGEST_PRECISE;
+        let known = precise.get_or_init(|| is_fit.then(|| shape.precise())?.map(Box::new));
+        known.as_deref().cloned().or_else(|| self.number())
     }
 
     pub(crate) fn shape(&self) -> &Shape {
@@ -128,40 +254,31 @@ impl Formula {
 
     /// The value in any arithmetic. A parameter that `values` leaves out is unknown.
     pub fn eval<T: Arithmetic>(&self, values: &[T]) -> T {
-        let point = |x| T::constant(Interval::point(x));
-        let chain = |all: &[Operand<Self>], unit, join: fn(T, T) -> T, invert: fn(T, T) -> T| {
-            let step = |total: Option<T>, operand: &Operand<Self>| {
-                let value = operand.value.eval(values);
-                Some(match (total, operand.inverted) {
-                    (None, false) => value,
-                    (Some(total), false) => join(total, value),
-                    (total, true) => invert(total.unwrap_or_else(|| point(unit)), value),
-                })
-            };
-            all.iter().fold(None, step).unwrap_or_else(|| point(unit))
-        };
-        match self.shape() {
-            Shape::Rational(_) => T::constant(self.0.enclosure),
-            Shape::Pi => T::constant(Interval::PI),
-            Shape::Parameter(index) => {
-                values.get(*index).cloned().unwrap_or_else(|| T::constant(Interval::UNKNOWN))
-            }
-            Shape::Sum(all) => chain(all, 0.0, T::add, T::sub),
-            Shape::Product(all) => chain(all, 1.0, T::mul, T::div),
-            Shape::IntegerPower(base, exponent) => base.eval(values).powi(*exponent),
-            Shape::RealPower(base, exponent) => base.eval(values).pow(exponent.eval(values)),
-            Shape::Call(function, argument) => {
-                let x = argument.eval(values);
-                match function {
-                    Function::Sqrt => x.sqrt(),
-                    Function::Exp => x.exp(),
-                    Function::Ln => x.ln(),
-                    Function::Sin => x.sin(),
-                    Function::Cos => x.cos(),
-                    Function::Tan => x.tan(),
-                }
-            }
+        self.evaluated(values, false)
+    }
+
+    /// The same at those points alone where no [radicand](Self::radicands) is negative. So it stays
+    /// known where rounding takes one below zero.
+    pub fn eval_where_defined<T: Arithmetic>(&self, values: &[T]) -> T {
+        self.evaluated(values, true)
+    }
+
+    fn evaluated<T: Arithmetic>(&self, values: &[T], is_defined: bool) -> T {
+        match self.is_constant() {
+            true => T::constant(self.0.enclosure),
+            false => self.shape().eval(values, is_defined),
         }
+    }
+
+    /// The parts that hold a parameter and must not be negative: the bases of roots and of real
+    /// powers. Inner ones come first.
+    pub fn radicands(&self) -> Vec<Self> {
+        let inner = self.shape().children().filter(|child| !child.is_constant());
+        let mut all: Vec<_> = inner.flat_map(Self::radicands).collect();
+        if let Shape::Call(Function::Sqrt, base) | Shape::RealPower(base, _) = self.shape() {
+            all.extend((!base.is_constant()).then(|| base.clone()));
+        }
+        all
     }
 
     /// The value at a rational point, when it is provably rational, as `sqrt(4)` is.
@@ -184,13 +301,18 @@ impl Formula {
     }
 
     pub(crate) fn pinned(&self, value_of: &dyn Fn(usize) -> Option<Rational>) -> Self {
-        let pin = |x: &Self| x.pinned(value_of);
+        self.substituted(&|index| value_of(index).map(Self::from))
+    }
+
+    /// Replaces each parameter for which `value_of` gives a formula.
+    pub(crate) fn substituted(&self, value_of: &dyn Fn(usize) -> Option<Self>) -> Self {
+        let pin = |x: &Self| x.substituted(value_of);
         let each = |all: &[Operand<Self>]| {
             all.iter().map(|operand| Operand::new(operand.inverted, pin(&operand.value))).collect()
         };
         Self::new(match self.shape() {
-            Shape::Parameter(index) => return value_of(*index).map_or(self.clone(), Self::from),
-            Shape::Rational(_) | Shape::Pi => return self.clone(),
+            Shape::Parameter(index) => return value_of(*index).unwrap_or_else(|| self.clone()),
+            Shape::Rational(_) | Shape::Pi | Shape::Bounded(_) => return self.clone(),
             _ if self.is_constant() => return self.clone(),
             Shape::Sum(all) => Shape::Sum(each(all)),
             Shape::Product(all) => Shape::Product(each(all)),

@@ -14,15 +14,19 @@
 
 mod advice;
 mod constant;
+mod dead_time;
 mod display;
 mod error;
 mod expand;
 mod fold;
 mod formula;
+mod irrational;
 mod lexer;
 pub mod limits;
 mod matrix;
+mod outline;
 mod parser;
+mod precise;
 mod quasi;
 mod scope;
 mod structure;

@@ -3,11 +3,12 @@
 use std::collections::{BTreeMap, HashMap};
 
 use dstab_arith::{ComplexRational, Interval, Rational};
-use dstab_poly::MultiPoly;
+use dstab_poly::{MultiPoly, Poly};
 use dstab_proof::Budget;
 use num_traits::Zero;
 
 use crate::fold::small_integer;
+use crate::outline::Outline;
 use crate::{ComplexPoly, Expr, ExprError, Formula, RealPoly, Scope, Span, check_name};
 
 /// One term, `coefficient · s^order · exp(-delay · s)`.
@@ -65,6 +66,9 @@ pub struct QuasiPolynomial {
     pub(crate) atoms: Vec<Formula>,
     pub(crate) terms: Vec<Term>,
     pub(crate) denominators: Vec<Denominator>,
+    /// The dead times as they were typed, where they hold a parameter.
+    pub(crate) dead_times: Vec<Formula>,
+    pub(crate) outline: Outline,
 }
 
 impl QuasiPolynomial {
@@ -103,8 +107,21 @@ impl QuasiPolynomial {
             delay: RealPoly::zero(),
         };
         let terms = ascending.into_iter().enumerate().map(term).collect();
-        let labels = names.clone();
-        Self { variable: 's', names, labels, atoms: vec![], terms, denominators: vec![] }.tidied()
+        let (labels, (atoms, denominators, dead_times, outline)) =
+            (names.clone(), Default::default());
+        Self { variable: 's', names, labels, atoms, terms, denominators, dead_times, outline }
+            .tidied()
+    }
+
+    /// The polynomial with these coefficients, from the constant term up, in the same variables.
+    ///
+    /// # Panics
+    ///
+    /// If a coefficient holds a variable that is neither a parameter nor an atom.
+    #[must_use]
+    pub fn with_coefficients(&self, ascending: Vec<MultiPoly<ComplexRational>>) -> Self {
+        let terms = Self::from_coefficients(ascending, 0).terms;
+        Self { terms, outline: Outline::default(), ..self.clone() }.tidied()
     }
 
     /// `'s'` or `'z'`.
@@ -153,9 +170,10 @@ impl QuasiPolynomial {
     /// Substitutes the given values, and keeps the numbering of the parameters. Fails if a
     /// denominator becomes zero, or an atom becomes a constant that is undefined.
     pub fn pinned(&self, values: &[Option<Rational>]) -> Result<Self, ExprError> {
-        let count = self.parameter_count();
         let given = |index: usize| values.get(index).cloned().flatten();
-        let mut result = self.clone();
+        let (mut result, count) = (self.clone(), self.parameter_count());
+        result.outline = Outline::default();
+        result.dead_times.iter_mut().for_each(|time| *time = time.pinned(&given));
         for atom in &mut result.atoms {
             *atom = atom.pinned(&given).checked(&(0..0)).map_err(|error| {
                 let text = atom.display(&self.labels);
@@ -196,7 +214,54 @@ impl QuasiPolynomial {
         result.renumber(|v| v.checked_sub(count).map_or(v, |atom| kept + atom));
         result.names.truncate(kept);
         result.labels.truncate(kept);
+        let pinned = values.iter().take(count).chain(&self.outline.pinned).cloned().collect();
+        result.outline = Outline { written: self.outline.written.clone(), pinned };
         Ok(result.tidied())
+    }
+
+    /// The member at which the parameters have these constant values, which may be irrational. Fails
+    /// as [`pinned`](Self::pinned) does.
+    pub fn at_constants(&self, values: &[Formula]) -> Result<Self, ExprError> {
+        let value_of = |index: usize| values.get(index).filter(|x| x.is_constant()).cloned();
+        let mut atoms = Vec::new();
+        for (index, name) in self.names.iter().enumerate() {
+            let missing = || ExprError::new(format!("`{name}` has no value"), &(0..0));
+            atoms.push(value_of(index).ok_or_else(missing)?);
+        }
+        // The parameters become the first atoms, so every variable keeps its number.
+        atoms.extend(self.atoms.iter().map(|atom| atom.substituted(&value_of)));
+        let (names, labels, dead_times) = Default::default();
+        Self { names, labels, atoms, dead_times, ..self.clone() }.pinned(&[])
+    }
+
+    /// A function whose members have the same roots, with each repeated factor of a polynomial taken
+    /// once, as far as they are quickly found. Identical subsystems give such factors.
+    #[must_use]
+    pub fn without_repeated_factors(&self) -> Self {
+        let Some(ascending) = self.as_polynomial() else { return self.clone() };
+        let (zeros, s) = (
+            ascending.iter().take_while(|c| c.is_zero()).count(),
+            self.parameter_count() + self.atoms.len(),
+        );
+        let rest = Poly::new(ascending[zeros..].iter().cloned());
+        let joined = |p: &Poly<ComplexPoly>| MultiPoly::from_powers_of(s, p.coefficients());
+        let simple = match joined(&rest).common_factor(&joined(&rest.derivative()), s) {
+            Some([_, simple, _]) => simple.in_powers_of(s),
+            None if zeros <= 1 => return self.clone(),
+            None => rest,
+        };
+        let origin = (zeros > 0).then(ComplexPoly::zero);
+        self.with_coefficients(
+            origin.into_iter().chain(simple.coefficients().iter().cloned()).collect(),
+        )
+    }
+
+    /// The function times `exp(delay s)`, which has the same roots.
+    #[must_use]
+    pub fn advanced_by(&self, delay: &MultiPoly<Rational>) -> Self {
+        let mut result = Self { outline: Outline::default(), ..self.clone() };
+        result.terms.iter_mut().for_each(|term| term.delay -= delay);
+        result.tidied()
     }
 
     fn renumber(&mut self, number_of: impl Fn(usize) -> usize + Copy) {

@@ -92,6 +92,43 @@ impl Formula {
         Some((fractions.iter().map(|x| &x.0 * &divide(&common, &x.1).0).collect(), common))
     }
 
+    /// A numerator and a denominator, as polynomials in the parameters; `None` if they are long.
+    /// Variable `first_part + k` stands for `parts[k]`, a subexpression that is no rational function.
+    /// New parts are appended.
+    pub fn as_fraction(
+        &self,
+        first_part: usize,
+        parts: &mut Vec<Self>,
+    ) -> Option<[MultiPoly<Rational>; 2]> {
+        let times = |a: &MultiPoly<Rational>, b: &MultiPoly<Rational>| {
+            let is_short = a.term_count() * b.term_count() <= MAX_TERMS
+                && a.total_degree() + b.total_degree() <= MAX_DEGREE;
+            is_short.then(|| a.times(b))
+        };
+        let product = |[a, b]: [_; 2], [c, d]: &[_; 2], inverted: bool| {
+            let (c, d) = if inverted { (d, c) } else { (c, d) };
+            Some([times(&a, c)?, times(&b, d)?])
+        };
+        let whole = |top| [top, MultiPoly::one()];
+        match self.shape() {
+            Shape::Rational(value) => Some(whole(MultiPoly::constant(value.clone()))),
+            Shape::Parameter(index) => Some(whole(MultiPoly::variable(*index))),
+            Shape::Sum(all) => all.iter().try_fold(whole(MultiPoly::zero()), |[a, b], term| {
+                let [c, d] = term.value.as_fraction(first_part, parts)?;
+                let c = if term.inverted { -c } else { c };
+                Some([times(&a, &d)? + times(&c, &b)?, times(&b, &d)?])
+            }),
+            Shape::Product(all) => all.iter().try_fold(whole(MultiPoly::one()), |all, factor| {
+                product(all, &factor.value.as_fraction(first_part, parts)?, factor.inverted)
+            }),
+            Shape::IntegerPower(base, n) if n.unsigned_abs() as usize <= MAX_DEGREE => {
+                let base = base.as_fraction(first_part, parts)?;
+                (0..n.abs()).try_fold(whole(MultiPoly::one()), |all, _| product(all, &base, *n < 0))
+            }
+            _ => Some(whole(self.as_part(parts).renumbered(|k| first_part + k))),
+        }
+    }
+
     /// The formula as a polynomial of degree at most 1 in each variable. Variable `k` stands for
     /// `parts[k]`: a parameter, or a subexpression that cannot be split. New parts are appended.
     pub fn multi_affine(&self, parts: &mut Vec<Self>) -> MultiPoly<Rational> {

@@ -41,6 +41,9 @@ pub(crate) struct Builder<'a> {
     pub(crate) scale: f64,
     /// Every delay is counted from this one, which changes no root.
     pub(crate) least_delay: &'a MultiPoly<Rational>,
+    /// With two delays in all, `A + B exp(-L s)` vanishes only where `|A|² - |B exp(-L s)|²` does.
+    /// That has no turning phase. This asks for its forms instead.
+    pub(crate) by_size: bool,
 }
 
 /// How the powers of `s` enter a form.
@@ -53,6 +56,11 @@ enum Powers<'a> {
 
 fn enclosure(value: &Complex<Number>) -> ComplexInterval {
     ComplexInterval::new(value.re.enclosure(), value.im.enclosure())
+}
+
+/// The square of the modulus.
+fn square(polynomial: &Polynomial) -> Polynomial {
+    polynomial.times(&polynomial.map(|c| c.conj())).map(|c| ComplexInterval::from(c.re))
 }
 
 /// The parts of `range` that `keeps` cannot rule out, merged, to within 1e-12.
@@ -109,7 +117,7 @@ impl Builder<'_> {
         locate: impl Fn(&[Affine], bool) -> Place + Send + Sync + 'static,
     ) -> Result<Form, Reason> {
         let (count, atoms) = (self.function.parameter_count(), self.function.atoms().to_vec());
-        let (mut sum, mut factors) = (Polynomial::zero(), Vec::new());
+        let (mut sums, mut factors) = ([Polynomial::zero(), Polynomial::zero()], Vec::new());
         let mut inputs: Vec<_> =
             atoms.iter().flat_map(Formula::parameters).chain([count, count + 1]).collect();
         for term in self.function.terms() {
@@ -125,8 +133,9 @@ impl Builder<'_> {
             inputs.extend(
                 order.variables().into_iter().chain(delay.variables()).filter(|&v| v < count),
             );
-            let factor = (Exponent::new(&order), Exponent::new(&delay));
-            if factor != (None, None) {
+            if !(order.is_zero() && delay.is_zero()) {
+                // Terms share a variable only if their exact orders and delays agree.
+                let factor = (order, delay);
                 let index =
                     factors.iter().position(|known| *known == factor).unwrap_or(factors.len());
                 factors.extend((index == factors.len()).then_some(factor));
@@ -136,14 +145,21 @@ impl Builder<'_> {
                     &(MultiPoly::variable(first) + MultiPoly::variable(first + 1).scaled(&j)),
                 );
             }
-            sum += &value;
+            sums[usize::from(term.delay() != self.least_delay)] += &value;
         }
+        let [early, late] = &sums;
+        let sum = if self.by_size { square(early) - square(late) } else { early + late };
+        let turns = !self.by_size;
         inputs.sort_unstable();
         inputs.dedup();
+        let factors: Vec<_> = factors
+            .iter()
+            .map(|(order, delay)| (Exponent::new(order), Exponent::new(delay)))
+            .collect();
         let (reach, is_polar) =
             (self.region.outside_reach(), factors.iter().any(|factor| factor.0.is_some()));
         let enclose = move |free: &[Affine], out: &mut Vec<Affine>| {
-            out.extend(atoms.iter().map(|atom| atom.eval(free)));
+            out.extend(atoms.iter().map(|atom| atom.eval_where_defined(free)));
             let place = locate(&free[count..], is_polar);
             for (order, delay) in &factors {
                 let variable = |index: usize| {
@@ -155,6 +171,7 @@ impl Builder<'_> {
                     order: order.as_ref(),
                     delay: delay.as_ref(),
                     reach,
+                    turns,
                 }));
             }
         };
@@ -291,6 +308,7 @@ impl Builder<'_> {
         &self,
         arc: &dstab_region::Arc,
         lead: &Term,
+        is_clear: Option<&dyn Fn(Chart) -> bool>,
         charts: &mut Vec<Chart>,
     ) -> Result<(), Reason> {
         let [numerator, denominator] = [arc.numerator(), arc.denominator()]
@@ -316,7 +334,7 @@ impl Builder<'_> {
                 Interval::ZERO
             }
         };
-        let range = Interval::new(
+        let mut range = Interval::new(
             convert(arc.range().lo()).lo().max(0.0),
             convert(arc.range().hi()).hi().min(1.0),
         );
@@ -328,6 +346,16 @@ impl Builder<'_> {
             _ if !self.has_cut() => Side::Upper,
             _ => Side::Principal,
         };
+        // Near its limit, a neutral system is within a hair of zero at every turn of the phase.
+        if let Some(is_clear) = is_clear.filter(|_| top.is_some() && range.lo() == 0.0) {
+            let by_size = Self { by_size: true, ..*self };
+            for end in [1.0, 0.3, 0.15].map(|part| part * range.hi()) {
+                if is_clear(by_size.ray(ray, side, top, Interval::new(0.0, end))?) {
+                    range = Interval::new(end, range.hi());
+                    break;
+                }
+            }
+        }
         charts.push(self.ray(ray, side, top, range)?);
         Ok(())
     }
@@ -422,23 +450,27 @@ impl Builder<'_> {
                 .collect();
         }
         // By Cauchy and Schwarz, |lead|² > m Σ |rival|² is enough.
-        let square =
-            |p: &Polynomial| p.times(&p.map(|c| c.conj())).map(|c| ComplexInterval::from(c.re));
         let sum = rivals.iter().fold(Polynomial::zero(), |sum, rival| sum + square(rival));
         let excess =
             square(&lead) - sum.times(&t).scaled(&Interval::point(rivals.len() as f64).into());
         Ok(vec![self.plain(&excess, Interval::new(0.0, 1.0))?])
     }
 
-    /// All charts but those of dominance.
-    pub(crate) fn finite(&self, structure: &Structure<'_>) -> Result<Vec<Chart>, Reason> {
+    /// All charts but those of dominance. `is_clear` tries to prove that a chart has no zero.
+    pub(crate) fn finite(
+        &self,
+        structure: &Structure<'_>,
+        is_clear: Option<&dyn Fn(Chart) -> bool>,
+    ) -> Result<Vec<Chart>, Reason> {
+        let delays = self.function.terms().chunk_by(|a, b| a.delay() == b.delay()).count();
+        let is_clear = is_clear.filter(|_| delays == 2 && !structure.rivals.is_empty());
         let mut charts = Vec::new();
         let arcs = match self.is_real() && self.region.is_symmetric() {
             true => self.region.upper_arcs(self.scale),
             false => self.region.arcs(self.scale),
         };
         for arc in &arcs {
-            self.arc(arc, structure.lead, &mut charts)?;
+            self.arc(arc, structure.lead, is_clear, &mut charts)?;
         }
         if arcs.is_empty() {
             // With no boundary, only a member that is identically zero can fail unseen.
@@ -452,6 +484,16 @@ impl Builder<'_> {
             charts.push(self.plain(
                 &in_form_variables(self.function.parameter_count(), &enclosed(gap)),
                 Interval::ZERO,
+            )?);
+        }
+        for gap in &structure.leads_by {
+            let count = self.function.parameter_count();
+            let value = in_form_variables(count, &enclosed(gap));
+            charts.push(Chart::positive(
+                &value,
+                1.0,
+                count,
+                dstab_exclusion::atoms_of(self.function),
             )?);
         }
         let origin = ComplexInterval::zero();

@@ -4,7 +4,8 @@ use std::sync::OnceLock;
 
 use dstab_arith::{Complex64, ComplexInterval, Interval, Rational};
 use dstab_exclusion::{
-    Chart, Coefficients, Family, Form, Judgement, ParameterSet, RootMotion, guards, never_vanishes,
+    Chart, Coefficients, Family, Form, Judgement, ParameterSet, RealFunction, RootMotion, guards,
+    never_vanishes,
 };
 use dstab_expr::QuasiPolynomial;
 use dstab_poly::MultiPoly;
@@ -13,21 +14,21 @@ use dstab_region::{Location, Region};
 use num_traits::Zero;
 
 use crate::charts::Builder;
-use crate::member::{self, Member, Term};
+use crate::failure;
+use crate::member::{self, Labels, Member, Term};
 use crate::structure::{Structure, enclosed};
 
 /// A sum of terms `a(u) s^b(u) exp(-L(u) s)` with any dependence on real parameters `u`, and a
 /// region for its principal roots. The crate's front page has an example.
 ///
-/// One term must have both the highest order and the least delay for all `u`. If others have that
+/// One term must have both the highest order and the least delay for all uncertain `u`. If others have that
 /// order too (a neutral system), it must outweigh them wherever a root could be outside the region.
 pub struct FractionalFamily {
     function: QuasiPolynomial,
     region: Region,
     /// Each term's coefficient, order and delay, in turn.
     numeric: Coefficients,
-    /// For each term, the first one of the same order.
-    order_labels: Vec<usize>,
+    labels: Vec<Labels>,
     /// A typical modulus of the roots.
     scale: f64,
     plane: OnceLock<Option<Form>>,
@@ -67,21 +68,55 @@ impl FractionalFamily {
         let scale = balance
             .filter(|log| log.is_finite())
             .map_or(1.0, |log| log.round().clamp(-200.0, 200.0).exp2());
-        let terms = function.terms();
-        let label =
-            |term: &dstab_expr::Term| terms.iter().position(|first| first.order() == term.order());
-        let order_labels = terms.iter().filter_map(label).collect();
-        Self { function, region, numeric, order_labels, scale, plane: OnceLock::new() }
+        let labels = Labels::of(function.terms());
+        Self { function, region, numeric, labels, scale, plane: OnceLock::new() }
     }
 
     fn builder<'a>(&'a self, least_delay: &'a MultiPoly<Rational>) -> Builder<'a> {
-        Builder { function: &self.function, region: &self.region, scale: self.scale, least_delay }
+        Builder {
+            function: &self.function,
+            region: &self.region,
+            scale: self.scale,
+            least_delay,
+            by_size: false,
+        }
+    }
+
+    fn compiled(&self, polynomial: &MultiPoly<Rational>) -> RealFunction {
+        RealFunction::new(&self.function, polynomial)
+    }
+
+    /// Where no charts can be given for this `reason`, a map may still be proved unstable by the
+    /// conditions for failure. It then gets a chart that vanishes everywhere.
+    fn nowhere_stable(&self, set: &ParameterSet, reason: Reason) -> Result<Vec<Chart>, Reason> {
+        let is_fixed = |x: &MultiPoly<Rational>| x.as_constant().is_some();
+        let has_fixed_orders = self.function.terms().iter().all(|term| is_fixed(term.order()));
+        let is_positive = |x: &MultiPoly<Rational>| set.keeps_sign(x, self.function.atoms());
+        let has_plain_delays = self.function.terms().iter().all(|term| is_positive(term.delay()));
+        if set.design_count() == 0
+            || !(has_plain_delays && (has_fixed_orders || self.region.outside_reach().is_none()))
+            || failure::conditions(&self.function, &self.region).is_empty()
+        {
+            return Err(reason);
+        }
+        let zero = Form::new(&MultiPoly::zero(), self.parameter_count(), None)?;
+        Ok(vec![Chart::new(zero.into(), Interval::ZERO)])
+    }
+
+    fn judged(&self, member: &[Rational], steps: usize, budget: &Budget) -> Judgement {
+        match self.function.with_last_pinned(member) {
+            Ok(pinned) if pinned.parameter_count() == 0 => {
+                member::judge(&pinned, &self.region, steps, budget)
+            }
+            Ok(_) => Judgement::Unknown(Reason::Undefined("a parameter has no value".into())),
+            Err(error) => Judgement::Unknown(Reason::Undefined(error.message().to_owned())),
+        }
     }
 
     fn member(&self, values: &[ComplexInterval]) -> Member {
         let terms =
             values.chunks(3).map(|t| Term { coefficient: t[0], order: t[1].re, delay: t[2].re });
-        Member::labelled(self.order_labels.iter().copied().zip(terms))
+        Member::labelled(self.labels.iter().copied().zip(terms))
     }
 
     fn approx_member(&self, values: &[Complex64]) -> Member {
@@ -101,37 +136,66 @@ impl Family for FractionalFamily {
     fn boundary(&self, set: &ParameterSet, budget: &Budget) -> Result<Vec<Chart>, Reason> {
         let mut charts = guards(&self.function, set, budget)?;
         let origin_matters = self.region.locate(ComplexInterval::zero()) != Location::Inside;
-        let structure = Structure::new(&self.function, set, origin_matters)?;
-        let builder = self.builder(structure.lead.delay());
-        let is_delayed =
-            self.function.terms().iter().any(|term| term.delay() != structure.lead.delay());
-        if is_delayed && self.region.outside_reach().is_none() {
+        let terms = self.function.terms();
+        if terms.iter().any(|term| term.delay() != terms[0].delay())
+            && self.region.outside_reach().is_none()
+        {
             let reason = "with a dead time, infinitely many roots lie outside a region that does not hold a left half-plane";
-            return Err(Reason::Inconclusive(reason.into()));
+            return self.nowhere_stable(set, Reason::Inconclusive(reason.into()));
         }
-        if !self.region.holds_infinity() {
-            let dominance = builder.dominance(&structure, set)?;
-            if set.design_count() > 0
-                || (structure.rivals.is_empty() && !never_vanishes(dominance.clone(), set, budget)?)
-            {
-                charts.extend(dominance);
-            } else if !never_vanishes(dominance, set, budget)? {
-                let reason = "the system is neutral, and its undelayed leading term does not outweigh the delayed ones of the same order";
-                return Err(Reason::Inconclusive(reason.into()));
+        let structures = match Structure::all(&self.function, set, origin_matters) {
+            Ok(structures) => structures,
+            Err(reason) => return self.nowhere_stable(set, reason),
+        };
+        for structure in &structures {
+            let (builder, mut own) = (self.builder(structure.lead.delay()), Vec::new());
+            if !self.region.holds_infinity() {
+                let dominance = builder.dominance(structure, set)?;
+                if set.design_count() > 0 || !never_vanishes(dominance.clone(), set, budget)? {
+                    if set.design_count() == 0 && !structure.rivals.is_empty() {
+                        let reason = "the system is neutral, and its undelayed leading term does not outweigh the delayed ones of the same order";
+                        return Err(Reason::Inconclusive(reason.into()));
+                    }
+                    own = dominance;
+                }
             }
+            let is_clear = |chart| never_vanishes(vec![chart], set, budget) == Ok(true);
+            own.extend(builder.finite(structure, (set.design_count() == 0).then_some(&is_clear))?);
+            let domain: Vec<_> = structure.domain.iter().map(|x| self.compiled(x)).collect();
+            charts.extend(own.into_iter().map(|chart| chart.only_where_positive(&domain)));
         }
-        charts.extend(builder.finite(&structure)?);
         Ok(charts)
     }
 
+    fn failure_conditions(&self) -> Vec<Vec<RealFunction>> {
+        let lists = failure::conditions(&self.function, &self.region).into_iter();
+        lists.map(|list| list.iter().map(|x| self.compiled(x)).collect()).collect()
+    }
+
+    fn standing_roots(&self, uncertain: &[Rational], _: &Budget) -> Vec<Vec<RealFunction>> {
+        let vanishes_at_origin = |member: QuasiPolynomial| {
+            let (constants, others): (Vec<_>, Vec<_>) =
+                member.terms().iter().partition(|term| term.order().is_zero());
+            let is_positive = |x: Option<Rational>| x.is_some_and(|x| x > Rational::ZERO);
+            others.iter().all(|term| is_positive(term.order().as_constant()))
+                && constants
+                    .iter()
+                    .fold(MultiPoly::zero(), |sum, x| &sum + x.coefficient())
+                    .is_zero()
+        };
+        let stays = self.region.is_on_edge(&Zero::zero())
+            && self.function.with_last_pinned(uncertain).is_ok_and(vanishes_at_origin);
+        // This polynomial changes its sign whatever the parameters are.
+        let line = [MultiPoly::zero(), MultiPoly::constant(Rational::ONE)];
+        stays.then(|| line.iter().map(|c| self.compiled(c)).collect()).into_iter().collect()
+    }
+
     fn judge(&self, member: &[Rational], budget: &Budget) -> Judgement {
-        match self.function.with_last_pinned(member) {
-            Ok(pinned) if pinned.parameter_count() == 0 => {
-                member::judge(&pinned, &self.region, budget)
-            }
-            Ok(_) => Judgement::Unknown(Reason::Undefined("a parameter has no value".into())),
-            Err(error) => Judgement::Unknown(Reason::Undefined(error.message().to_owned())),
-        }
+        self.judged(member, member::THOROUGH, budget)
+    }
+
+    fn refute(&self, member: &[Rational], budget: &Budget) -> Judgement {
+        self.judged(member, member::THOROUGH / 50, budget)
     }
 
     fn count_outside(&self, member: &[f64], budget: &Budget) -> Option<usize> {
@@ -140,7 +204,8 @@ impl Family for FractionalFamily {
     }
 
     fn near(&self) -> Option<&Form> {
-        self.plane.get_or_init(|| self.builder(&MultiPoly::zero()).plane().ok()).as_ref()
+        let build = || self.builder(self.function.terms().first()?.delay()).plane().ok();
+        self.plane.get_or_init(build).as_ref()
     }
 
     fn approx_value(&self, member: &[f64], point: Complex64) -> Complex64 {

@@ -24,6 +24,7 @@
 mod annulus;
 mod charts;
 mod extrema;
+mod failure;
 mod family;
 mod member;
 mod place;

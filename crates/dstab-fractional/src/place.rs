@@ -84,6 +84,8 @@ pub(crate) struct Factor<'a> {
     pub(crate) delay: Option<&'a Affine>,
     /// A bound below `Re s`, for where `x` is unbounded; the delay is then at least 0.
     pub(crate) reach: Option<f64>,
+    /// Whether the delay's phase is kept.
+    pub(crate) turns: bool,
 }
 
 impl Place {
@@ -119,7 +121,9 @@ impl Place {
                 }
                 None => add(-times(delay, &self.x)),
             }
-            phase = phase - times(delay, &self.y);
+            if factor.turns {
+                phase = phase - times(delay, &self.y);
+            }
         }
         let exponent = exponent.unwrap_or_else(|| constant(0.0));
         // Splitting a delay's range is no use while the piece of boundary spans a turn of its own.

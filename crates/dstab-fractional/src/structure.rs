@@ -8,7 +8,7 @@ use dstab_proof::Reason;
 use num_traits::Zero;
 
 /// An order or a delay, ready to be evaluated on the parameters and atoms.
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 pub(crate) struct Exponent(Vec<(Interval, Vec<(usize, usize)>)>);
 
 impl Exponent {
@@ -55,7 +55,7 @@ fn sign(function: &QuasiPolynomial, polynomial: &MultiPoly<Rational>, set: &Para
         _ if Exponent::new(polynomial).is_some_and(|e| e.eval(variable).range().is_positive()) => {
             Sign::Positive
         }
-        Some(least) if least.is_zero() => Sign::NotNegative,
+        _ if set.keeps_sign(polynomial, function.atoms()) => Sign::NotNegative,
         _ => Sign::Unknown,
     }
 }
@@ -72,53 +72,92 @@ pub(crate) struct Structure<'a> {
     pub(crate) rivals: Vec<&'a Term>,
     /// Orders and differences of orders that are at least zero, and must be kept from it.
     pub(crate) gaps: Vec<MultiPoly<Rational>>,
+    /// Functions of the design that must be positive, or the lead is none: its order over those of
+    /// delayed terms, and their delays over its own.
+    pub(crate) leads_by: Vec<MultiPoly<Rational>>,
+    /// Its order over those of the other leads. It is the lead only where these are positive.
+    pub(crate) domain: Vec<MultiPoly<Rational>>,
 }
 
 impl<'a> Structure<'a> {
-    /// `origin_matters` unless the origin is inside the region.
-    pub(crate) fn new(
+    /// One for each term that leads somewhere in the design space. `origin_matters` unless the origin
+    /// is inside the region.
+    pub(crate) fn all(
         function: &'a QuasiPolynomial,
         set: &ParameterSet,
         origin_matters: bool,
-    ) -> Result<Self, Reason> {
-        let refuse = |reason: &str| Reason::Inconclusive(reason.to_owned());
+    ) -> Result<Vec<Self>, Reason> {
+        let refuse = |reason: &str| Err(Reason::Inconclusive(reason.to_owned()));
         let (terms, sign) =
             (function.terms(), |polynomial: &MultiPoly<Rational>| sign(function, polynomial, set));
-        let is_highest = |top: &&Term| {
-            terms.iter().all(|term| sign(&(top.order() - term.order())) > Sign::Unknown)
+        let is_uncertain = |gap: &MultiPoly<Rational>| {
+            let inputs = |v: usize| match v.checked_sub(function.parameter_count()) {
+                Some(atom) => function.atoms()[atom].parameters(),
+                None => vec![v],
+            };
+            gap.variables().into_iter().flat_map(inputs).any(|v| v >= set.design_count())
         };
+        // A difference whose sign the design decides is cut out of the map.
+        let may_be_positive = |gap: MultiPoly<Rational>| {
+            sign(&gap) > Sign::Unknown
+                || (set.design_count() > 0 && !is_uncertain(&gap) && sign(&-gap) == Sign::Unknown)
+        };
+        if terms.iter().any(|term| sign(term.order()) == Sign::Unknown) {
+            return refuse("an order can be negative; keep its range above zero");
+        }
+        let is_highest =
+            |top: &&Term| terms.iter().all(|term| may_be_positive(top.order() - term.order()));
         let highest: Vec<_> = terms.iter().filter(is_highest).collect();
         if highest.is_empty() {
-            return Err(refuse(
+            return refuse(
                 "no one term has the highest order for all the parameter values; split the range where the orders cross",
-            ));
+            );
         }
-        let is_earliest = |top: &&&Term| {
-            terms.iter().all(|term| sign(&(term.delay() - top.delay())) > Sign::Unknown)
+        let is_earliest =
+            |top: &&&Term| terms.iter().all(|term| may_be_positive(term.delay() - top.delay()));
+        let Some(first) = highest.iter().find(is_earliest) else {
+            return refuse(
+                "the term of highest order must have the least delay, and here a delay can be negative or lower than that",
+            );
         };
-        let lead = *highest.iter().find(is_earliest).ok_or_else(|| {
-            refuse("the term of highest order must have the least delay, and here a delay can be negative or lower than that")
-        })?;
-        let is_rival = |term: &&Term| term.order() == lead.order() && term.delay() != lead.delay();
+        let leads: Vec<_> =
+            highest.iter().copied().filter(|x| x.delay() == first.delay()).collect();
 
-        let mut gaps = Vec::new();
-        let from_zero = terms.iter().map(|term| term.order().clone());
-        if from_zero.clone().any(|order| sign(&order) == Sign::Unknown) {
-            return Err(refuse("an order can be negative; keep its range above zero"));
-        }
-        let below_top = terms.iter().map(|term| lead.order() - term.order());
-        for gap in below_top.chain(from_zero.filter(|_| origin_matters)) {
-            if !gap.is_zero() && sign(&gap) != Sign::Positive && !gaps.contains(&gap) {
-                gaps.push(gap);
+        let mut all = Vec::new();
+        for &lead in &leads {
+            let is_rival = |x: &&Term| x.order() == lead.order() && x.delay() != lead.delay();
+            let rivals = terms.iter().filter(is_rival).collect();
+            let [mut gaps, mut leads_by, mut domain] = [Vec::new(), Vec::new(), Vec::new()];
+            for term in terms {
+                let (below, later) = (lead.order() - term.order(), term.delay() - lead.delay());
+                if sign(&later) == Sign::Unknown {
+                    leads_by.push(later);
+                }
+                match sign(&below) {
+                    Sign::Unknown if leads.contains(&term) => {
+                        domain.push(below.clone());
+                        gaps.push(below);
+                    }
+                    Sign::Unknown => leads_by.push(below),
+                    Sign::NotNegative => gaps.push(below),
+                    Sign::Positive => {}
+                }
+                if origin_matters && sign(term.order()) != Sign::Positive {
+                    gaps.push(term.order().clone());
+                }
             }
+            gaps.retain(|gap| !gap.is_zero());
+            for list in [&mut gaps, &mut leads_by] {
+                list.sort();
+                list.dedup();
+            }
+            if gaps.iter().any(is_uncertain) {
+                return refuse(
+                    "an uncertain order reaches zero or the highest order; narrow its range a little",
+                );
+            }
+            all.push(Self { lead, rivals, gaps, leads_by, domain });
         }
-        let is_uncertain =
-            |gap: &MultiPoly<Rational>| gap.variables().iter().any(|&v| v >= set.design_count());
-        if gaps.iter().any(is_uncertain) {
-            return Err(refuse(
-                "an uncertain order reaches zero or the highest order; narrow its range a little",
-            ));
-        }
-        Ok(Self { lead, rivals: terms.iter().filter(is_rival).collect(), gaps })
+        Ok(all)
     }
 }

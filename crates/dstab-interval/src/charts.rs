@@ -12,10 +12,10 @@ use dstab_poly::{Monomial, MultiPoly, Poly, Ring};
 use dstab_proof::{Budget, Reason, Stop};
 use num_traits::{One, Zero};
 
-use crate::PolynomialFamily;
+use crate::{PolynomialFamily, blocks};
 
 /// A form in both parts of `s` has about `degree² / 2` terms for each of the coefficients' own.
-const HIGHEST_PLANE_DEGREE: usize = 30;
+pub(crate) const HIGHEST_PLANE_DEGREE: usize = 30;
 /// Beyond this, an exact change of variable takes too long.
 const HIGHEST_EXACT_DEGREE: usize = 120;
 
@@ -27,7 +27,7 @@ pub(crate) struct Boundary {
 }
 
 /// `Σ c[k] N^k D^(n-k)`, by Horner's rule.
-fn compose<C: Ring>(
+pub(crate) fn compose<C: Ring>(
     ascending: &[C],
     numerator: &Poly<C>,
     denominator_powers: &[Poly<C>],
@@ -74,18 +74,20 @@ impl Scalar for ComplexRational {
     }
 }
 
-fn exact_parts(
+pub(crate) fn exact_parts(
     arc: &dstab_region::Arc,
     degree: usize,
 ) -> Option<(Poly<ComplexRational>, Vec<Poly<ComplexRational>>)> {
-    let convert =
-        |c: &Complex<Number>| Some(Complex::new(c.re.exact()?.clone(), c.im.exact()?.clone()));
-    (degree <= HIGHEST_EXACT_DEGREE).then(|| parts(arc, degree, convert))?
+    (degree <= HIGHEST_EXACT_DEGREE).then(|| parts(arc, degree, exact_point))?
+}
+
+fn exact_point(point: &Complex<Number>) -> Option<ComplexRational> {
+    Some(Complex::new(point.re.exact()?.clone(), point.im.exact()?.clone()))
 }
 
 /// Applies a linear map of polynomials in `s` to the part of the family that goes with each
 /// monomial in the parameters.
-fn transform<C: Ring>(
+pub(crate) fn transform<C: Ring>(
     coefficients: &[MultiPoly<ComplexRational>],
     mut map: impl FnMut(&[ComplexRational]) -> Result<Poly<C>, Stop>,
 ) -> Result<Vec<MultiPoly<C>>, Stop> {
@@ -109,16 +111,16 @@ fn transform<C: Ring>(
 }
 
 /// The chart's coefficients, by rising power of `t`.
-fn along(
-    family: &PolynomialFamily,
+pub(crate) fn along(
+    exact_coefficients: &[MultiPoly<ComplexRational>],
     arc: &dstab_region::Arc,
     budget: &Budget,
 ) -> Result<Vec<MultiPoly<ComplexInterval>>, Stop> {
-    let degree = family.exact.len().saturating_sub(1);
+    let degree = exact_coefficients.len().saturating_sub(1);
     let enclosed =
         parts(arc, degree, |c| Some(ComplexInterval::new(c.re.enclosure(), c.im.enclosure())));
     let exact = std::cell::LazyCell::new(|| exact_parts(arc, degree));
-    transform(&family.exact, |ascending| {
+    transform(exact_coefficients, |ascending| {
         budget.check()?;
         let rounded: Vec<_> = ascending.iter().map(ComplexInterval::enclosing).collect();
         let chart = enclosed.as_ref().map_or_else(Poly::zero, |(n, d)| compose(&rounded, n, d));
@@ -177,7 +179,7 @@ fn form_of(
     Form::new(&view.of(coefficients, count), count, atoms_of(&family.function))
 }
 
-fn is_real(polynomial: &MultiPoly<ComplexInterval>) -> bool {
+pub(crate) fn is_real(polynomial: &MultiPoly<ComplexInterval>) -> bool {
     polynomial.terms().all(|(_, c)| c.im == Interval::ZERO)
 }
 
@@ -189,7 +191,11 @@ impl Boundary {
         for arc in
             if mirrored { region.upper_arcs(family.scale) } else { region.arcs(family.scale) }
         {
-            let (coefficients, arc) = (along(family, &arc, budget)?, Arc::new(arc));
+            if let Some(chart) = blocks::chart(family, &arc, budget)? {
+                charts.push(chart);
+                continue;
+            }
+            let (coefficients, arc) = (along(&family.exact, &arc, budget)?, Arc::new(arc));
             let mut add = |view: View, range| {
                 let (source, curve, count) =
                     (family.exact.clone(), arc.clone(), family.function.parameter_count());
@@ -211,9 +217,11 @@ impl Boundary {
                 add(View::Whole, arc.range())?;
                 continue;
             }
-            if !arc.reaches_infinity() && !starts.contains(&coefficients[0]) {
+            // Two arcs share the chart of their start only if that is exactly one point.
+            let start = exact_point(&arc.numerator()[0]).zip(exact_point(&arc.denominator()[0]));
+            if !arc.reaches_infinity() && start.as_ref().is_none_or(|x| !starts.contains(x)) {
                 add(View::Start, Interval::ZERO)?;
-                starts.push(coefficients[0].clone());
+                starts.extend(start);
             }
             add(View::Deflated, arc.range())?;
         }
@@ -227,49 +235,10 @@ impl Boundary {
         set: &ParameterSet,
     ) -> Result<Vec<Chart>, Reason> {
         let mut charts = self.arcs.clone();
-        if self.covers_infinity || (family.region.holds_infinity() && !charts.is_empty()) {
-            return Ok(charts);
+        if !self.covers_infinity && !(family.region.holds_infinity() && !charts.is_empty()) {
+            charts.insert(0, crate::escape::guard(family, set)?);
         }
-        let guard = match (harmless_drop(family, set), &family.enclosed[..]) {
-            // (1 - t) x + t has no zero for t in [0, 1] iff x > 0.
-            (Some(sign), [.., second, _]) => {
-                let second = second.scaled(&Interval::point(sign).into());
-                Chart::new(
-                    form_of(family, &[second.clone(), MultiPoly::one() - second], View::Whole)?
-                        .into(),
-                    Interval::new(0.0, 1.0),
-                )
-            }
-            (_, all) => Chart::new(
-                form_of(family, &all[all.len().saturating_sub(1)..], View::Whole)?.into(),
-                Interval::ZERO,
-            ),
-        };
-        charts.insert(0, guard);
         Ok(charts)
-    }
-}
-
-/// The sign of a real leading coefficient that reaches zero in the set but does not cross it.
-///
-/// The root that then escapes is about `-a[n-1] / a[n]`. If both have one sign it goes along the
-/// negative real axis, which does no harm to a region that holds that.
-fn harmless_drop(family: &PolynomialFamily, set: &ParameterSet) -> Option<f64> {
-    let [.., second, lead] = &family.enclosed[..] else { return None };
-    let is_uncertain =
-        lead.variables().last().is_some_and(|&variable| variable >= set.design_count());
-    if !(is_uncertain && family.region.holds_far_left() && is_real(lead) && is_real(second)) {
-        return None;
-    }
-    let lead = family.exact.last()?.map(|c| c.re.clone());
-    let least = set.least_value(&lead, family.function.atoms())?;
-    let most = -set.least_value(&-lead, family.function.atoms())?;
-    // A coefficient within rounding of zero counts as reaching it.
-    let slight = (&most - &least) / Rational::from(1u64 << 40);
-    if least >= Rational::ZERO && least <= slight {
-        Some(1.0)
-    } else {
-        (most <= Rational::ZERO && -most <= slight).then_some(-1.0)
     }
 }
 
@@ -277,7 +246,7 @@ fn harmless_drop(family: &PolynomialFamily, set: &ParameterSet) -> Option<f64> {
 pub(crate) fn plane_form(family: &PolynomialFamily) -> Option<Form> {
     let (function, count) = (&family.function, family.function.parameter_count());
     if family.enclosed.len() > HIGHEST_PLANE_DEGREE + 1 {
-        return None;
+        return blocks::plane_form(family);
     }
     let j = ComplexInterval::new(Interval::ZERO, Interval::ONE);
     let s = MultiPoly::variable(count) + MultiPoly::variable(count + 1).scaled(&j);

@@ -15,17 +15,21 @@
 //! ```
 
 mod affine;
+mod blocks;
 mod charts;
 mod complex_kharitonov;
 mod curves;
 mod error;
+mod escape;
 mod faces;
 mod independent;
 mod interval_design;
 mod kharitonov;
+mod member;
 mod polynomial;
 mod rectangles;
 mod roots;
+mod standing;
 mod tsypkin_polyak;
 
 pub use affine::{AffineFamily, AffineVerdict};

@@ -1,20 +1,26 @@
 //! Polynomial families with any dependence on their parameters, for the zero-exclusion engine.
 
+use std::cell::LazyCell;
 use std::sync::{Arc, OnceLock};
 
 use dashu_base::BitTest;
 use dstab_arith::{Complex64, ComplexInterval, ComplexRational, Interval, Rational};
 use dstab_exclusion::{
-    Chart, Coefficients, Family, Form, Judgement, LocatedRoot, ParameterSet, Place, RootMotion,
-    guards,
+    Chart, Coefficients, Family, Form, Judgement, LocatedRoot, ParameterSet, Place, RealFunction,
+    RootMotion, guards,
 };
 use dstab_expr::QuasiPolynomial;
-use dstab_poly::{MultiPoly, Poly, approx_roots};
+use dstab_poly::{MultiPoly, RootDisk, approx_roots, enclose_roots};
 use dstab_proof::{Budget, Reason, Stop};
 use dstab_region::Region;
 
+use crate::blocks::HIGHEST_DENSE_DEGREE;
 use crate::charts::{Boundary, plane_form};
-use crate::{FamilyError, locate_enclosed_roots, locate_roots};
+use crate::member::roots_of;
+use crate::{FamilyError, locate_enclosed_roots};
+
+/// More irrational constants than this are not worth a variable each.
+const FEW_CONSTANTS: usize = 8;
 
 /// A polynomial whose coefficients are affine, multilinear, polynomial, rational or elementary
 /// functions of real parameters, and a region for its roots.
@@ -36,7 +42,12 @@ use crate::{FamilyError, locate_enclosed_roots, locate_roots};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct PolynomialFamily {
+    /// With its irrational constants as long fractions, where floats would lose them.
     pub(crate) function: QuasiPolynomial,
+    /// With its constants as symbols, which may cancel exactly.
+    pub(crate) written: QuasiPolynomial,
+    /// Whether the degree is high, and yet powers of the variable are a good basis.
+    pub(crate) has_sharp_roots: bool,
     pub(crate) region: Region,
     /// The coefficients, constant term first, all times `2^exponent`.
     pub(crate) exact: Arc<[MultiPoly<ComplexRational>]>,
@@ -78,6 +89,21 @@ impl PolynomialFamily {
         region: Region,
         typical: &ParameterSet,
     ) -> Result<Self, FamilyError> {
+        let mut family = Self::as_written(function.clone(), region.clone(), typical)?;
+        let constants = function.atoms().iter().filter(|atom| atom.is_constant()).count();
+        let is_sharp = LazyCell::new(|| family.is_well_conditioned(typical));
+        let has_sharp_roots = family.degree() > HIGHEST_DENSE_DEGREE && *is_sharp;
+        if constants > FEW_CONSTANTS || (constants > 0 && !*is_sharp) {
+            family = Self::as_written(function.with_constants_as_fractions(), region, typical)?;
+        }
+        Ok(Self { written: function, has_sharp_roots, ..family })
+    }
+
+    fn as_written(
+        function: QuasiPolynomial,
+        region: Region,
+        typical: &ParameterSet,
+    ) -> Result<Self, FamilyError> {
         let refusal = || {
             FamilyError::NotApplicable("the function has a fractional order or a dead time".into())
         };
@@ -99,6 +125,8 @@ impl PolynomialFamily {
         };
         let (boundary, plane) = Default::default();
         Ok(Self {
+            written: function.clone(),
+            has_sharp_roots: false,
             function,
             region,
             exact: exact.into(),
@@ -111,28 +139,14 @@ impl PolynomialFamily {
         })
     }
 
-    /// Proves a member with irrational coefficients and crowded roots stable, as a family in which
-    /// each irrational number is a parameter with a tiny range.
-    fn judge_irrational(&self, member: &[Rational], budget: &Budget) -> Option<Judgement> {
-        let pinned = self
-            .function
-            .with_last_pinned(member)
-            .ok()
-            .filter(|pinned| !pinned.atoms().is_empty())?;
-        let mut set = ParameterSet::default();
-        for atom in pinned.atoms() {
-            let value = atom.number()?;
-            set = set
-                .with_range(
-                    value.lo().clone().into(),
-                    value.lo().clone().into(),
-                    value.hi().clone().into(),
-                )
-                .ok()?;
-        }
-        let function = QuasiPolynomial::from_coefficients(pinned.as_polynomial()?, set.len());
-        let family = Self::new(function, self.region.clone(), &set).ok()?;
-        dstab_exclusion::check(&family, &set, budget).is_stable().then_some(Judgement::Stable)
+    /// Whether floats tell the roots of the nominal member apart.
+    pub(crate) fn is_well_conditioned(&self, set: &ParameterSet) -> bool {
+        let is_sharp = |disk: &RootDisk| {
+            disk.radius() == 0.0
+                || (disk.count() == 1 && disk.radius() < 1e-9 * disk.center().norm())
+        };
+        let coefficients = self.numeric.enclose(&set.nominal_bounds());
+        enclose_roots(&coefficients).is_none_or(|disks| disks.iter().all(is_sharp))
     }
 
     /// The certified roots of one member, each with its place. `Ok(None)` if it is identically zero.
@@ -143,27 +157,21 @@ impl PolynomialFamily {
     ) -> Result<Option<Vec<LocatedRoot>>, Reason> {
         let values: Vec<_> = member.iter().cloned().map(Some).collect();
         let pinned = self
-            .function
+            .written
             .pinned(&values)
             .map_err(|error| Reason::Undefined(error.message().to_owned()))?;
-        let coefficients = pinned.as_polynomial().unwrap_or_default();
-        if pinned.terms().is_empty() {
-            return Ok(None);
-        }
-        if let Some(exact) =
-            coefficients.iter().map(MultiPoly::as_constant).collect::<Option<Vec<_>>>()
-        {
-            return Ok(Some(locate_roots(&Poly::new(exact), &self.region, budget)));
-        }
-        let enclosed: Vec<_> =
-            coefficients.iter().map(|c| c.map(ComplexInterval::enclosing)).collect();
-        let roots = locate_enclosed_roots(
-            &Coefficients::new(&pinned, &enclosed).enclose(&[]),
-            &self.region,
-        );
-        let doubt =
-            || Reason::Inconclusive("the leading coefficient is within rounding of zero".into());
-        roots.ok_or_else(doubt).map(Some)
+        (!pinned.terms().is_empty()).then(|| roots_of(&pinned, &self.region, budget)).transpose()
+    }
+
+    /// The highest degree of a member.
+    pub fn degree(&self) -> usize {
+        self.exact.len().saturating_sub(1)
+    }
+
+    /// Whether all members have the same degree wherever in `set` the [boundary](Family::boundary)
+    /// has no zero. A root may leave through infinity without harm, and then they do not.
+    pub fn keeps_degree(&self, set: &ParameterSet, budget: &Budget) -> bool {
+        crate::escape::keeps_degree(self, set, budget)
     }
 }
 
@@ -202,7 +210,7 @@ impl Family for PolynomialFamily {
         match self.roots(member, budget) {
             Err(reason) => Judgement::Unknown(reason),
             Ok(None) => Judgement::Unstable(None),
-            Ok(Some(roots)) => Judgement::of_roots(&roots, &self.region).or_else(|| self.judge_irrational(member, budget)).unwrap_or_else(|| {
+            Ok(Some(roots)) => Judgement::of_roots(&roots, &self.region).unwrap_or_else(|| {
                 let doubt = "a root is within rounding of the boundary, and irrational numbers hide which side it is on";
                 Judgement::Unknown(budget.check().map_or_else(Stop::into, |()| Reason::Inconclusive(doubt.into())))
             }),
@@ -228,6 +236,11 @@ impl Family for PolynomialFamily {
 
     fn near(&self) -> Option<&Form> {
         self.plane.get_or_init(|| plane_form(self)).as_ref()
+    }
+
+    fn standing_roots(&self, uncertain: &[Rational], budget: &Budget) -> Vec<Vec<RealFunction>> {
+        let member = self.written.with_last_pinned(uncertain);
+        member.map_or_else(|_| Vec::new(), |x| crate::standing::roots(&x, &self.region, budget))
     }
 
     fn approx_value(&self, member: &[f64], point: Complex64) -> Complex64 {

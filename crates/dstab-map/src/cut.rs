@@ -23,6 +23,18 @@ pub enum Shape<'a> {
     Polygon(&'a [[f64; 2]]),
 }
 
+impl Shape<'_> {
+    /// The mean of its vertices.
+    pub(crate) fn middle(self) -> Vec<f64> {
+        match self {
+            Self::Box(cell) => cell.sides().iter().map(|side| side.mid()).collect(),
+            Self::Polygon(ring) => (0..2)
+                .map(|i| ring.iter().map(|vertex| vertex[i] / ring.len() as f64).sum())
+                .collect(),
+        }
+    }
+}
+
 /// A closed part of the design space with one class.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

@@ -9,6 +9,7 @@ use crate::center::{deepest_box_point, deepest_point};
 use crate::classifier::Step;
 use crate::cut::{corners, cut};
 use crate::outline::merge;
+use crate::paver::scatter;
 use crate::tally::{Tally, part_of};
 use crate::{Cell, Class, Piece, Shape};
 
@@ -42,7 +43,7 @@ impl Leaf {
         if let Claims::Cut(steps) = &self.claims { size_of_val(&**steps) } else { 0 }
     }
 
-    fn visit(&self, visit: &mut impl FnMut(Piece<'_>)) {
+    pub(crate) fn visit(&self, visit: &mut impl FnMut(Piece<'_>)) {
         match self.claims {
             Claims::Whole(class, label) => {
                 visit(Piece { class, label, shape: Shape::Box(&self.cell) })
@@ -160,6 +161,35 @@ impl Map {
     /// Visits every piece, in an order that depends on the map alone.
     pub fn for_each_piece(&self, mut visit: impl FnMut(Piece<'_>)) {
         self.sorted_leaves().for_each(|leaf| leaf.visit(&mut visit));
+    }
+
+    /// Up to `count` points, each in the middle of a piece of this class. They are scattered, and
+    /// depend on the map alone.
+    pub fn sample(&self, class: Class, count: usize) -> Vec<Vec<f64>> {
+        let is_claimed = |step: &Step| matches!(step, Step::Claim(own, _) if *own == class);
+        let may_hold = |leaf: &&Leaf| match &leaf.claims {
+            Claims::Whole(own, _) => *own == class,
+            Claims::Cut(steps) => class == Class::Undecided || steps.iter().any(is_claimed),
+        };
+        let mut leaves: Vec<_> =
+            self.leaves.iter().filter(may_hold).map(|leaf| (scatter(&leaf.cell), leaf)).collect();
+        let by_key = |a: &(f64, &Leaf), b: &(f64, &Leaf)| a.0.total_cmp(&b.0);
+        if leaves.len() > 2 * count {
+            leaves.select_nth_unstable_by(2 * count, by_key);
+            leaves.truncate(2 * count);
+        }
+        leaves.sort_by(by_key);
+        let middle = |(_, leaf): (f64, &Leaf)| {
+            let mut largest = (1e-6, None);
+            leaf.visit(&mut |piece| match part_of(piece.shape, &leaf.cell) {
+                part if piece.class == class && part > largest.0 => {
+                    largest = (part, Some(piece.shape.middle()));
+                }
+                _ => {}
+            });
+            largest.1
+        };
+        leaves.into_iter().filter_map(middle).take(count).collect()
     }
 
     /// The merged rings round the pieces that `select` picks: outer ones counter-clockwise, holes

@@ -6,13 +6,14 @@
 use std::sync::atomic::{AtomicIsize, Ordering};
 use std::time::{Duration, Instant};
 
+use dstab_arith::Interval;
 use dstab_proof::{Budget, Stop};
 use rayon::prelude::*;
 
 use crate::classifier::Step;
 use crate::map::Leaf;
 use crate::tally::Tally;
-use crate::{Cell, Classifier, Findings, Map};
+use crate::{Cell, Class, Classifier, Findings, Map, Shape};
 
 /// A round that follows one shorter than this is not worth waking other threads for.
 const PARALLEL_AFTER: Duration = Duration::from_micros(300);
@@ -20,6 +21,9 @@ const PARALLEL_AFTER: Duration = Duration::from_micros(300);
 const BATCHES: usize = 64;
 /// No cell gets this many times longer than wide, in units of the domain.
 const LARGEST_ASPECT: f64 = 1e9;
+
+/// Once the target is met, the gaps between stable intervals are halved at most so often.
+const MOST_CLOSINGS: usize = 12;
 
 /// How far to refine.
 #[derive(Clone, Debug, Default)]
@@ -74,7 +78,7 @@ impl<K> Default for Batch<K> {
 
 /// A factor from 1 to 2 that depends on the cell alone. Without it, equal cells along a parabola
 /// would all be halved in one round, and overshoot the target.
-fn scatter(cell: &Cell) -> f64 {
+pub(crate) fn scatter(cell: &Cell) -> f64 {
     let mix = |hash: u64, x: &f64| {
         (hash.rotate_left(29) ^ x.to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
     };
@@ -186,6 +190,37 @@ fn deal<T>(lists: Vec<Vec<T>>) -> Vec<Vec<T>> {
     dealt
 }
 
+/// With one axis, puts first the cells that leave a gap between two stable pieces. Most such gaps
+/// are only a bound's slack, and go when the cell is halved. Returns whether there are any.
+fn mark_gaps<K>(domain: &Cell, closed: &[Vec<Leaf>], open: &mut [Vec<Open<K>>]) -> bool {
+    let &[whole] = domain.sides() else { return false };
+    let mut pieces = Vec::new();
+    for leaf in closed.iter().flatten().chain(open.iter().flatten().map(|open| &open.leaf)) {
+        leaf.visit(&mut |piece| match piece.shape {
+            Shape::Box(cell) if piece.class != Class::Undecided => {
+                pieces.push((cell.sides()[0], piece.class, piece.label));
+            }
+            _ => {}
+        });
+    }
+    pieces.sort_by(|a, b| a.0.lo().total_cmp(&b.0.lo()));
+    let gap = |pair: &[(Interval, Class, Option<u32>)]| {
+        let [(below, class, label), above] = [pair[0], pair[1]];
+        let is_wide = above.0.lo() - below.hi() > 1e-13 * whole.magnitude();
+        (is_wide && class == Class::Stable && (class, label) == (above.1, above.2))
+            .then(|| [below.hi(), above.0.lo()])
+    };
+    let gaps: Vec<_> = pieces.windows(2).filter_map(gap).collect();
+    let mut is_marked = false;
+    for open in open.iter_mut().flatten() {
+        let side = open.leaf.cell().sides()[0];
+        if gaps.iter().any(|&[lo, hi]| lo < side.hi() && side.lo() < hi) {
+            (open.priority, is_marked) = (f64::INFINITY, true);
+        }
+    }
+    is_marked
+}
+
 /// Paves `domain` until the target in `options` is met or `budget` is spent. Either way the map
 /// holds all that has been proved, and its pieces tile the domain.
 pub fn pave<C: Classifier>(
@@ -202,7 +237,7 @@ pub fn pave<C: Classifier>(
 
     let (mut total, mut settled) = (Tally::default(), Tally::default());
     let (mut batches, mut leaves) = (vec![first], Vec::new());
-    let (mut open, mut last_round) = (Vec::new(), Duration::ZERO);
+    let (mut open, mut last_round, mut closings) = (Vec::new(), Duration::ZERO, 0);
     let stop = loop {
         let mut stop = None;
         for batch in batches {
@@ -218,7 +253,13 @@ pub fn pave<C: Classifier>(
         let target =
             (1.0 - 1e-9) * if total.stable() > 0.0 { rho * total.stable() } else { rho * rho };
         if total.undecided() <= target {
-            break None;
+            closings += 1;
+            if closings > MOST_CLOSINGS || stop.is_some() || !mark_gaps(domain, &leaves, &mut open)
+            {
+                break None;
+            }
+            batches = open.drain(..).map(|list| paver.refine(list, f64::MAX)).collect();
+            continue;
         }
         // What can no longer be refined may use up the target: then do as well on the rest.
         let goal = (target - settled.undecided()).max(0.5 * target).max(1e-15 * total.stable());

@@ -37,6 +37,7 @@ pub struct Layer {
     pub(crate) color: Color,
     pub(crate) label: String,
     pub(crate) outlined: bool,
+    pub(crate) sealed: bool,
     pub(crate) dashed: bool,
     pub(crate) opacity: f64,
     pub(crate) width: f64,
@@ -53,7 +54,17 @@ impl Layer {
             _ => 9.0,
         };
         let label = String::new();
-        Self { shape, color, label, outlined: false, dashed: false, opacity: 1.0, width, size }
+        Self {
+            shape,
+            color,
+            label,
+            outlined: false,
+            sealed: false,
+            dashed: false,
+            opacity: 1.0,
+            width,
+            size,
+        }
     }
 
     /// Fills rings by the nonzero rule: a hole runs the opposite way to the ring around it.
@@ -89,6 +100,12 @@ impl Layer {
     /// Edges a fill in a darker shade, which also keeps rings smaller than a pixel visible.
     pub fn outlined(self) -> Self {
         Self { outlined: true, ..self }
+    }
+
+    /// Outlines a fill from outside alone, and closes its cracks that are thinner than a pixel.
+    #[must_use]
+    pub fn sealed(self) -> Self {
+        Self { outlined: true, sealed: true, width: 0.6, ..self }
     }
 
     /// Dashes a line or an outline.

@@ -13,6 +13,8 @@ use crate::{Color, Layer, Marker};
 pub(crate) const FINEST: f64 = 0.05;
 /// An outlined ring smaller than this many pixels is drawn as a dot of this size.
 const SPECK: f64 = 2.0;
+/// A sealed fill closes the cracks that are narrower than this many pixels.
+const SEAL: f64 = 0.8;
 
 /// A layer in the pixels of its panel, clipped to it.
 pub(crate) struct Sketch<'a> {
@@ -70,7 +72,7 @@ impl<'a> Sketch<'a> {
         layer.size = layer.size.min(16.0);
         let part = match layer.shape {
             Shape::Background | Shape::Fill(_) => {
-                (layer.outlined, layer.width) = (true, 0.8);
+                (layer.outlined, layer.sealed, layer.width) = (true, false, 0.8);
                 vec![
                     [x + 2.0, y - 6.0],
                     [x + 20.0, y - 6.0],
@@ -95,7 +97,7 @@ impl<'a> Sketch<'a> {
     }
 
     fn fill(&self, tolerance: f64) -> String {
-        let Layer { color, outlined, opacity, .. } = *self.layer;
+        let Layer { color, outlined, sealed, opacity, .. } = *self.layer;
         let pitch = 4.0 * tolerance;
         let (mut path, mut specks) = (Path::new(tolerance), Path::new(tolerance));
         let mut dust = BTreeMap::new();
@@ -118,8 +120,12 @@ impl<'a> Sketch<'a> {
                 path.ring(if simple.len() < 3 && ring.len() <= 4 { ring } else { &simple });
             }
         }
-        let outline =
-            if outlined { element(&path, &self.stroke(color.edge())) } else { String::new() };
+        let outline = match (outlined, sealed) {
+            (_, true) => element(&path, &pen(color.edge(), SEAL + 2.0 * self.layer.width)),
+            (true, _) => element(&path, &self.stroke(color.edge())),
+            _ => String::new(),
+        };
+        let seal = if sealed { element(&path, &pen(color, SEAL)) } else { String::new() };
         // Rings too small to draw are pooled by grid cell, into squares of the same signed area.
         for ([i, j], area) in dust {
             let [x, y] = [i, j].map(|index| (index as f64 + 0.5) * pitch);
@@ -135,7 +141,8 @@ impl<'a> Sketch<'a> {
             }
         }
         let svg = element(&path, &format!(r#"fill="{color}"{}"#, translucent(opacity)));
-        svg + &outline + &element(&specks, &pen(color.edge(), SPECK + self.layer.width))
+        let svg = if sealed { outline + &svg + &seal } else { svg + &outline };
+        svg + &element(&specks, &pen(color.edge(), SPECK + self.layer.width))
     }
 
     fn lines(&self, tolerance: f64) -> String {

@@ -185,7 +185,8 @@ struct Layout {
 fn parameter(name: &str, role: Role, range: &Range, place: &Place) -> Result<Parameter> {
     let (lo, hi, nominal) =
         (number(&range.lo, place)?, number(&range.hi, place)?, number(&range.nominal, place)?);
-    Ok(Parameter { name: name.to_owned(), role, lo, hi, nominal, is_imaginary_part: false })
+    let (name, nominal_formula) = (name.to_owned(), range.nominal.clone());
+    Ok(Parameter { name, role, lo, hi, nominal, nominal_formula, is_imaginary_part: false })
 }
 
 fn hull(parameter: &Parameter) -> Interval {

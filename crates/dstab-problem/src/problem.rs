@@ -1,7 +1,7 @@
 //! A validated problem.
 
 use dstab_arith::{Number, Rational};
-use dstab_expr::{Constant, QuasiPolynomial, SymbolicMatrix};
+use dstab_expr::{Constant, Formula, QuasiPolynomial, SymbolicMatrix};
 use dstab_proof::Budget;
 use dstab_region::Region;
 
@@ -157,6 +157,14 @@ impl Problem {
         self.model.characteristic(budget)
     }
 
+    /// The characteristic function of the nominal member, exactly, even where a nominal value is
+    /// irrational. It fails if that member is undefined.
+    pub fn nominal_characteristic(&self, budget: &Budget) -> Result<QuasiPolynomial, ProblemError> {
+        let values: Vec<_> = self.parameters.iter().map(|x| x.nominal_formula.clone()).collect();
+        let member = self.characteristic(budget)?.at_constants(&values);
+        member.map_err(|error| ProblemError::new(error.message()))
+    }
+
     /// What is valid, but may be a slip.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
@@ -183,6 +191,8 @@ pub struct Parameter {
     pub(crate) lo: Number,
     pub(crate) hi: Number,
     pub(crate) nominal: Number,
+    /// The same, as it was typed.
+    pub(crate) nominal_formula: Formula,
     pub(crate) is_imaginary_part: bool,
 }
 

@@ -7,7 +7,7 @@ use dstab_region::Region;
 
 use crate::level::Levels;
 use crate::pencil::{Bounds, Pencil};
-use crate::spectrum::{judge, poles};
+use crate::spectrum::{enclose_eigenvalues, judge, poles};
 use crate::sweep::{Sample, Sweeper};
 use crate::witness::beyond;
 use crate::{ParametricMatrix, System};
@@ -134,6 +134,10 @@ impl<'a> Analysis<'a> {
     /// The certified poles of the nominal member without its perturbation; `None` if they could not
     /// be enclosed.
     pub fn poles(&self, budget: &Budget) -> Option<Vec<LocatedRoot>> {
+        if !self.set.has_exact_nominal() {
+            let companion = self.pencil.companion(&self.set.nominal_bounds())?;
+            return enclose_eigenvalues(&companion, self.region);
+        }
         poles(self.system, &self.pencil, self.region, &self.set.nominal(), true, budget)
     }
 
@@ -171,11 +175,8 @@ impl<'a> Analysis<'a> {
 
     /// The verdict on the nominal member without its perturbation.
     pub fn check_nominal(&self, budget: &Budget) -> Verdict {
-        match judge(self.system, &self.pencil, self.region, &self.set.nominal(), budget) {
-            Judgement::Stable => Verdict::Stable,
-            Judgement::Unstable(root) => Verdict::Unstable(Witness::new(self.set.nominal(), root)),
-            Judgement::Unknown(reason) => Verdict::Undecided(reason),
-        }
+        let nominal = self.set.nominal();
+        self.set.nominal_verdict(judge(self.system, &self.pencil, self.region, &nominal, budget))
     }
 
     /// The incumbent after a look at the corners of the set, and at the boundary nearest the poles.

@@ -50,6 +50,11 @@ impl Compiled {
         self.is_zero
     }
 
+    pub(crate) fn is_defined_on(&self, parameters: &[Interval]) -> bool {
+        self.varying.iter().flat_map(|entry| &entry.3).all(|part| part.eval(parameters).is_known())
+    }
+
+    /// A model that holds wherever the entries are defined.
     pub(crate) fn on(&self, parameters: &[Affine]) -> Model {
         if self.varying.is_empty() {
             return self.constant.clone().into();
@@ -58,7 +63,7 @@ impl Compiled {
         let zeros = Matrix::zeros(mid.nrows(), mid.ncols());
         let (mut errors, mut slopes) = (zeros.clone(), vec![None::<Matrix>; parameters.len()]);
         for (i, j, scale, entry) in &self.varying {
-            let [re, im] = entry.each_ref().map(|part| part.eval(parameters));
+            let [re, im] = entry.each_ref().map(|part| part.eval_where_defined(parameters));
             let both = |part: &dyn Fn(&Affine) -> f64| Complex64::new(part(&re), part(&im)) * scale;
             (mid[(*i, *j)], errors[(*i, *j)]) = (both(&Affine::center), both(&Affine::error));
             for (variable, slope) in slopes.iter_mut().enumerate() {

@@ -177,7 +177,7 @@ impl GainMap<'_> {
     /// Whether the nominal member has a pole outside the region all over the cell.
     fn fails_throughout(&self, cell: &Cell) -> bool {
         let Analysis { pencil, region, set, .. } = self.analysis;
-        let mut bounds: Vec<_> = set.nominal().iter().map(Interval::enclosing).collect();
+        let mut bounds = set.nominal_bounds();
         bounds[..cell.dimension()].copy_from_slice(cell.sides());
         let poles =
             pencil.companion(&bounds).and_then(|companion| enclose_eigenvalues(&companion, region));

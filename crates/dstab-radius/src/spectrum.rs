@@ -28,6 +28,7 @@ impl Pencil {
     pub(crate) fn companion(&self, member: &[Interval]) -> Option<Ball> {
         let (order, size, parameters) = (self.order, self.pole_count(), variables(member));
         (size == order || size <= LARGEST_COMPANION).then_some(())?;
+        self.matrices.iter().all(|matrix| matrix.is_defined_on(member)).then_some(())?;
         let shift =
             Ball::new(Matrix::from_fn(size, size, |i, j| f64::from(i == j + order).into()), 0.0);
         let block = |(matrix, steps): (&crate::compiled::Compiled, &usize)| {

@@ -31,6 +31,15 @@ fn distributed(a: &Terms, b: &Terms) -> Terms {
     simplified(a.iter().flat_map(|x| b.iter().map(move |y| [&x[..], y].concat())).collect())
 }
 
+/// Multiplying out De Morgan's form gives every prime implicant (Nelson's theorem). So a point on
+/// some boundaries is kept just if all sides of them are: the interior of the complement.
+fn complemented(terms: &Terms, most_terms: usize) -> Result<Terms> {
+    terms.iter().try_fold(vec![vec![]], |all, term| match all.len() * term.len() > most_terms {
+        true => Err(RegionError::TooLarge),
+        false => Ok(distributed(&all, &term.iter().map(|x| vec![(x.0, !x.1)]).collect())),
+    })
+}
+
 /// `primitive` as one of `known`, or as its exterior.
 pub(crate) fn find(known: &[Primitive], primitive: &Primitive) -> Option<Literal> {
     known.iter().enumerate().find_map(|(index, x)| Some((index, x.coincidence(primitive)?)))
@@ -64,25 +73,36 @@ impl Region {
         Self { text, binding, built_symmetric, ..Self::new(primitives, terms) }
     }
 
-    /// Multiplying out De Morgan's form gives every prime implicant (Nelson's theorem). So a point
-    /// on some boundaries is kept just if all sides of them are: the interior of the complement.
-    fn exterior(&self, most_terms: usize) -> Result<Self> {
-        let mut terms = vec![vec![]];
-        for term in &self.terms {
-            if terms.len() * term.len() > most_terms {
-                return Err(RegionError::TooLarge);
-            }
-            terms = distributed(&terms, &term.iter().map(|x| vec![(x.0, !x.1)]).collect());
-        }
+    fn exterior(&self, terms: Terms) -> Self {
         let text = format!("!{}", self.operand(Binding::Atom));
-        Ok(Self::new(self.primitives.clone(), terms).named(text, self.is_symmetric()))
+        Self::new(self.primitives.clone(), terms).named(text, self.is_symmetric())
     }
 
-    /// The interior of the complement, as `!` gives it, with two checks. `!` takes any time that a
-    /// large combination needs, and leaves out a point in which shapes without common area touch,
-    /// such as 0 in `!(disk(-1, 1) & disk(1, 1))`. This refuses both.
+    /// Whether the complement changes if the curves that may be one and the same are so.
+    fn complement_is_in_doubt(&self, exterior: &Terms) -> Result<bool> {
+        let all = &self.primitives;
+        let image = |x: &Primitive| {
+            all.iter().enumerate().find_map(|(k, first)| Some((k, first.possible_coincidence(x)?)))
+        };
+        let images: Vec<_> =
+            all.iter().enumerate().map(|(k, x)| image(x).unwrap_or((k, false))).collect();
+        if images.iter().enumerate().all(|(k, image)| image.0 == k) {
+            return Ok(false);
+        }
+        let merged = |terms: &Terms| simplified(renumbered(terms, &images));
+        Ok(merged(exterior) != complemented(&merged(&self.terms), MOST_TERMS)?)
+    }
+
+    /// The interior of the complement, as `!` gives it, with checks. `!` takes any time that a large
+    /// combination needs. It leaves out a point in which shapes without common area touch, such as 0
+    /// in `!(disk(-1, 1) & disk(1, 1))`, and a curve that two shapes with irrational data share. This
+    /// refuses all three.
     pub fn complement(&self) -> Result<Self> {
-        let exterior = self.exterior(MOST_TERMS)?;
+        let terms = complemented(&self.terms, MOST_TERMS)?;
+        if self.complement_is_in_doubt(&terms)? {
+            return Err(RegionError::MayCoincide);
+        }
+        let exterior = self.exterior(terms);
         if exterior.has_puncture() { Err(RegionError::Touching) } else { Ok(exterior) }
     }
 }
@@ -91,7 +111,7 @@ impl Region {
 impl Not for &Region {
     type Output = Region;
     fn not(self) -> Region {
-        self.exterior(usize::MAX).expect("no list is longer than usize::MAX")
+        self.exterior(complemented(&self.terms, usize::MAX).expect("no list is that long"))
     }
 }
 

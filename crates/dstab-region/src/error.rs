@@ -16,6 +16,11 @@ pub enum RegionError {
     /// A complement was asked of shapes that meet in a single point and have no area there.
     #[error("`!` is not supported on shapes that only touch in a point")]
     Touching,
+    /// A complement was asked of shapes whose irrational data do not tell whether they share a curve.
+    #[error(
+        "`!` cannot tell whether two of these shapes share their boundary; write each shape once"
+    )]
+    MayCoincide,
     /// The region cannot be written for matrix inequalities, for this reason.
     #[error("this region has no Hermitian form: {0}")]
     NoHermitianForm(&'static str),

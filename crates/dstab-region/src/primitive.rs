@@ -96,6 +96,24 @@ impl Primitive {
         }
     }
 
+    /// If irrational data leave it open whether the two have one boundary: whether they would then
+    /// lie on opposite sides of it.
+    pub(crate) fn possible_coincidence(&self, other: &Self) -> Option<bool> {
+        let may_be_zero = |x: Number| sign(&x).is_none_or(Ordering::is_eq);
+        match (self.form(), other.form()) {
+            (Form::Line { normal: n, .. }, Form::Line { point, normal: m }) => {
+                let is_level = self.side_of(point).is_none_or(Ordering::is_eq);
+                (is_level && may_be_zero(&(&n.re * &m.im) - &(&n.im * &m.re)))
+                    .then(|| sign(&(&(&n.re * &m.re) + &(&n.im * &m.im))) == Some(Ordering::Less))
+            }
+            (Form::Oval { center, a, b }, Form::Oval { center: c, a: x, b: y }) => {
+                let gaps = [&center.re - &c.re, &center.im - &c.im, a - x, b - y];
+                gaps.into_iter().all(may_be_zero).then_some(false)
+            }
+            _ => None,
+        }
+    }
+
     pub(crate) fn mirrored(&self) -> Self {
         let mut image = self.clone();
         match &mut image {

@@ -1,7 +1,9 @@
 //! What can be proved of a region as a whole. A connected set that meets no boundary arc lies on one
 //! side, which one of its points tells.
 
-use dstab_arith::{Complex64, Interval};
+use std::cmp::Ordering;
+
+use dstab_arith::{Complex64, ComplexRational, Interval};
 
 use crate::arc::Chart;
 use crate::combine::{find, renumbered, simplified};
@@ -87,6 +89,35 @@ impl Region {
             if is_within != flip { Location::Inside } else { Location::Outside }
         });
         far_left == Location::Inside || self.holds_infinity()
+    }
+
+    /// Whether it provably leaves out all but finitely many points of every sequence that runs
+    /// upward, with `Re s / Im s` tending to 0 and with real parts that end up above `right_of`.
+    /// That may be infinite, for real parts that grow without bound or for any at all. The chains of
+    /// roots of a delay system are such sequences.
+    pub fn leaves_out_chain(&self, right_of: f64) -> bool {
+        let far_up = self.decide(|(index, flip)| match self.enclosures[index] {
+            Enclosure::Line { normal, point, .. } => {
+                let normal = if flip { -normal } else { normal };
+                let is_passed = normal.im == Interval::ZERO
+                    && normal.re.is_positive()
+                    && point.re.hi() <= right_of;
+                if normal.im.is_positive() || is_passed {
+                    Location::Outside
+                } else {
+                    Location::Unknown
+                }
+            }
+            Enclosure::Oval { .. } if flip => Location::Unknown,
+            Enclosure::Oval { .. } => Location::Outside,
+        });
+        far_up == Location::Outside
+    }
+
+    /// Whether `s` is proved to lie on the boundary of one of the shapes, and not in the region.
+    pub fn is_on_edge(&self, s: &ComplexRational) -> bool {
+        self.locate_exact(s) == Location::Outside
+            && self.primitives.iter().any(|shape| shape.side(s).is_some_and(Ordering::is_eq))
     }
 
     /// A lower bound on `Re s` over all points that are not in the region, if one is found.

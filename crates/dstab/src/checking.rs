@@ -10,7 +10,7 @@ use dstab_proof::{Bracket, Budget, Reason, Verdict};
 use crate::inequalities::{self, Proof};
 use crate::route::{Route, require_bound};
 use crate::system::{System, uncertain_set};
-use crate::{DelayFigures, Error, Method, Options, growth, state};
+use crate::{DelayFigures, Error, Method, Options, audit, growth, readings, state};
 
 /// A verdict, and the method behind it.
 #[derive(Clone, Debug)]
@@ -146,6 +146,20 @@ fn by_exact(
 /// ```
 pub fn check(problem: &Problem, options: &Options, budget: &Budget) -> Result<CheckReport, Error> {
     options.validate()?;
+    let audited = |problem: &Problem| {
+        let report = check_once(problem, options, budget)?;
+        audit::verdict(problem, &report.verdict, budget).map(|()| report)
+    };
+    readings::ask(problem, budget, audited, |report, stored| {
+        let [a, b] = [&report.verdict, &stored.verdict];
+        if a.name() != b.name() && [a, b].iter().all(|x| !matches!(x, Verdict::Undecided(_))) {
+            let verdict = Verdict::Undecided(readings::difference(a.name(), b.name()));
+            *report = CheckReport::new(verdict, report.method);
+        }
+    })
+}
+
+fn check_once(problem: &Problem, options: &Options, budget: &Budget) -> Result<CheckReport, Error> {
     uncertain_set(problem)?;
     require_bound(problem)?;
     if inequalities::scale_better(problem, options, budget)
@@ -170,7 +184,7 @@ pub(crate) fn check_by_route(
         Route::Delay(test) => return state::check_by_test(problem, test, options, budget),
         Route::Function => {}
     }
-    let system = match System::new(problem, &set, budget) {
+    let system = match System::simplified(problem, &set, budget) {
         Ok(system) => system,
         Err(error) => return report(Verdict::Undecided(error.into_stop()?.into()), options.method),
     };
@@ -218,6 +232,39 @@ pub fn margin(
     budget: &Budget,
 ) -> Result<MarginReport, Error> {
     options.validate()?;
+    let audited = |problem: &Problem| {
+        let report = without_advance(problem, margin_once(problem, options, budget)?, budget)?;
+        audit::margin(problem, &report.bracket, budget).map(|()| report)
+    };
+    readings::ask(problem, budget, audited, |report, stored| {
+        if let Some(both) = readings::widened(&report.bracket, &stored.bracket, options.tolerance())
+        {
+            *report = MarginReport::new(both, report.method);
+        }
+    })
+}
+
+/// A member with a negative dead time is no failure of the system. Most ranges stop short of one.
+fn without_advance(
+    problem: &Problem,
+    report: MarginReport,
+    budget: &Budget,
+) -> Result<MarginReport, Error> {
+    let witness = report.bracket.witness().filter(|_| problem.state_matrix().is_none());
+    let Some(witness) = witness else { return Ok(report) };
+    let (function, set) = (problem.characteristic(budget)?, uncertain_set(problem)?);
+    if !function.reverses_a_dead_time(&set.nominal(), witness.parameters()) {
+        return Ok(report);
+    }
+    let reason = Reason::Inconclusive("at a larger factor a dead time would be negative".into());
+    Ok(MarginReport::new(Bracket::new(report.bracket.lower(), None, Some(reason)), report.method))
+}
+
+fn margin_once(
+    problem: &Problem,
+    options: &Options,
+    budget: &Budget,
+) -> Result<MarginReport, Error> {
     uncertain_set(problem)?;
     require_bound(problem)?;
     if !inequalities::scale_better(problem, options, budget) {
@@ -256,7 +303,7 @@ fn margin_by_route(
         Route::Delay(test) => return state::margin_by_test(problem, test, options, budget),
         Route::Function => {}
     }
-    let system = match System::new(problem, &set, budget) {
+    let system = match System::simplified(problem, &set, budget) {
         Ok(system) => system,
         Err(error) => {
             let bracket = Bracket::new(0.0, None, Some(error.into_stop()?.into()));

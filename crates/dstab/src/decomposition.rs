@@ -32,7 +32,7 @@ impl Decomposition {
     }
 
     /// The `k` of the set D(k) with so many roots outside: the number inside. Only polynomials have
-    /// one.
+    /// one, and only if no member loses degree within a set.
     pub fn inside_count(&self, outside: u32) -> Option<usize> {
         self.degree?.checked_sub(outside as usize)
     }

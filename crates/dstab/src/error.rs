@@ -27,6 +27,11 @@ pub enum Error {
     /// An option, or the problem as a whole, does not fit the question.
     #[error("{0}")]
     Invalid(String),
+    /// Two of dstab's own proofs disagree. This alone is not the input's fault.
+    #[error(
+        "this is a bug in dstab, so nothing is decided: {0}. Please report it, with the problem"
+    )]
+    Contradiction(String),
 }
 
 impl Error {

@@ -1,6 +1,6 @@
 //! A quick look for a failing member of a state matrix with many parameters.
 
-use dstab_arith::{Number, Rational, decimal_of};
+use dstab_arith::{Rational, decimal_of};
 use dstab_exclusion::ParameterSet;
 use dstab_problem::Problem;
 use dstab_proof::{Budget, Witness};
@@ -62,10 +62,7 @@ pub(crate) fn witness(problem: &Problem, budget: &Budget) -> Option<Witness> {
             left -= 2 * set.len();
         }
         if best > 0.0 {
-            let mut values = set.member_near(&member)?.into_iter().map(Number::from);
-            let point = values
-                .try_fold(ParameterSet::default(), |all, x| all.with_range(x.clone(), x.clone(), x))
-                .ok()?;
+            let point = ParameterSet::point(&set.member_near(&member)?).ok()?;
             let verdict = Analysis::new(&system, problem.region(), &point).check_nominal(budget);
             return verdict.witness().cloned();
         }

@@ -23,18 +23,19 @@
 //! The cargo features `lmi` (matrix inequalities, with the solver Clarabel) and `plot` (pictures) are
 //! on by default. A program that links a BLAS and LAPACK of its own needs `system-blas`.
 
+mod audit;
 mod checking;
 mod curves;
 mod decomposition;
 mod error;
 mod glance;
 mod growth;
-mod hopeless;
 mod inequalities;
 mod mapping;
 mod options;
 #[cfg(feature = "plot")]
 pub mod picture;
+mod readings;
 mod roots;
 mod route;
 #[cfg(feature = "serde")]

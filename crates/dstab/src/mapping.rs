@@ -2,19 +2,20 @@
 
 use std::sync::OnceLock;
 
-use dstab_exclusion::Exclusion;
+use dstab_arith::Interval;
+use dstab_exclusion::{Exclusion, quick_witness};
 use dstab_expr::QuasiPolynomial;
-use dstab_interval::{FamilyError, IntervalDesign, Rectangles};
+use dstab_interval::{FamilyError, IntervalDesign, PolynomialFamily, Rectangles};
 use dstab_map::{Cell, Class, Map, pave};
 use dstab_poly::ExpansionError;
 use dstab_problem::Problem;
-use dstab_proof::{Budget, Reason, Stop};
+use dstab_proof::{Budget, Reason, Stop, Witness};
 use dstab_radius::Analysis;
 
 use crate::route::{Route, require_unperturbed};
 use crate::state::{state_space, undefined};
 use crate::system::{System, parameter_set};
-use crate::{Decomposition, Error, Method, Options, hopeless};
+use crate::{Decomposition, Error, Method, Options, audit, readings};
 
 /// A proved stability map.
 #[derive(Clone, Debug)]
@@ -23,6 +24,7 @@ pub struct MapReport {
     method: Method,
     reason: Option<Reason>,
     decomposition: Option<Decomposition>,
+    witness: Option<Witness>,
     center: OnceLock<Option<Vec<f64>>>,
 }
 
@@ -33,6 +35,7 @@ impl MapReport {
             map,
             method,
             decomposition: None,
+            witness: None,
             center: OnceLock::new(),
         }
     }
@@ -55,6 +58,12 @@ impl MapReport {
     /// Why the accuracy was not reached, if it was not.
     pub fn reason(&self) -> Option<&Reason> {
         self.reason.as_ref()
+    }
+
+    /// Where nothing is proved stable: a member that fails at one design, if one was found. It lists
+    /// all the problem's parameters in order.
+    pub fn witness(&self) -> Option<&Witness> {
+        self.witness.as_ref()
     }
 
     /// The design values that lie deepest in the proved set.
@@ -146,7 +155,7 @@ fn by_exclusion(
     budget: &Budget,
 ) -> Result<MapReport, Error> {
     let set = parameter_set(problem)?;
-    let system = System::new(problem, &set, budget)?;
+    let system = System::simplified(problem, &set, budget)?;
     let classifier = match Exclusion::new(system.family(), &set, budget) {
         Ok(classifier) => classifier,
         Err(Reason::Undefined(cause)) => return Err(Error::Invalid(cause)),
@@ -155,11 +164,7 @@ fn by_exclusion(
             return Ok(MapReport { reason: Some(reason), ..report });
         }
     };
-    let map = hopeless::map(problem, &system, &set, domain, &options.paving(), budget);
-    Ok(MapReport::new(
-        map.unwrap_or_else(|| pave(&classifier, domain, &options.paving(), budget)),
-        Method::Exclusion,
-    ))
+    Ok(MapReport::new(pave(&classifier, domain, &options.paving(), budget), Method::Exclusion))
 }
 
 fn by_sweep(
@@ -196,8 +201,8 @@ fn counted(
         Err(Reason::Stopped(stop)) => unexplored(domain, stop),
         Err(reason) => return Err(Error::Invalid(reason.to_string())),
     };
-    let degree =
-        problem.characteristic(budget)?.as_polynomial().map(|all| all.len().saturating_sub(1));
+    let degree = system.polynomial().filter(|family| family.keeps_degree(&set, budget));
+    let degree = degree.map(PolynomialFamily::degree);
     Ok(Decomposition::new(map, degree))
 }
 
@@ -205,6 +210,45 @@ fn counted(
 /// member is not, and a thin undecided rest.
 pub fn map(problem: &Problem, options: &Options, budget: &Budget) -> Result<MapReport, Error> {
     options.validate()?;
+    let audited = |problem: &Problem| {
+        let report = map_once(problem, options, budget)?;
+        audit::map(problem, &report.map, budget).map(|()| report)
+    };
+    let mut report = readings::ask(problem, budget, audited, |report, stored| {
+        let [a, b] = [report.map.area(), stored.map.area()];
+        if a.stable > b.stable + b.undecided || b.stable > a.stable + a.undecided {
+            let [a, b] =
+                [a, b].map(|x| format!("a stable measure of {}", crate::text::short(x.stable, 5)));
+            *report =
+                MapReport::new(unexplored(report.map.domain(), Stop::Precision), report.method);
+            report.reason = Some(readings::difference(&a, &b));
+        }
+    })?;
+    if report.map.rho().is_none() {
+        report.witness = failing_member(problem, &report, budget);
+    }
+    Ok(report)
+}
+
+/// A member that fails at a design in the middle of the domain, or else in an unstable piece.
+fn failing_member(problem: &Problem, report: &MapReport, budget: &Budget) -> Option<Witness> {
+    let (set, point) = (parameter_set(problem).ok()?, report.map.sample(Class::Unstable, 1).pop()?);
+    let rounded =
+        |side: &Interval| crate::text::short(side.mid(), 12).parse().unwrap_or(side.mid());
+    let middle: Vec<_> = report.map.domain().sides().iter().map(rounded).collect();
+    let (middle, proved) = (set.with_design_at(&middle), set.with_design_at(&point));
+    if report.method == Method::Sweep {
+        let system = state_space(problem).ok()?;
+        let analysis = |set| Analysis::new(&system, problem.region(), set);
+        let quick = analysis(&middle).check_nominal(budget).witness().cloned();
+        return quick.or_else(|| analysis(&proved).check(budget).witness().cloned());
+    }
+    let system = System::new(problem, &set, budget).ok()?;
+    quick_witness(system.family(), &middle, budget)
+        .or_else(|| dstab_exclusion::check(system.family(), &proved, budget).witness().cloned())
+}
+
+fn map_once(problem: &Problem, options: &Options, budget: &Budget) -> Result<MapReport, Error> {
     let domain = domain_of(problem)?;
     let special = |method| {
         Ok(MapReport::new(by_intervals(problem, &domain, method, options, budget)?, method))

@@ -9,7 +9,7 @@ use dstab_radius::Analysis;
 use crate::route::is_costly;
 use crate::state::{state_space, undefined};
 use crate::system::{System, uncertain_set};
-use crate::{Error, Method, Options};
+use crate::{Error, Method, Options, readings};
 
 /// The nominal member's roots, each in a proved disk and with its proved place.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +19,7 @@ pub struct RootsReport {
     is_complete: bool,
     is_infinite: bool,
     infinitely_many_outside: bool,
+    complete_right_of: Option<f64>,
     reason: Option<Reason>,
 }
 
@@ -36,9 +37,15 @@ impl RootsReport {
     }
 
     /// Whether there are infinitely many roots, as with a dead time. The list then has those that
-    /// are not in the region, and the rightmost that were found inside it.
+    /// are not in the region, and the rightmost inside it.
     pub fn is_infinite(&self) -> bool {
         self.is_infinite
+    }
+
+    /// With infinitely many roots: a real part, if one was found, such that every root to the right
+    /// of it is listed.
+    pub fn complete_right_of(&self) -> Option<f64> {
+        self.complete_right_of
     }
 
     /// Whether all but finitely many of infinitely many roots are proved to lie in the region.
@@ -161,31 +168,48 @@ pub fn roots(problem: &Problem, options: &Options, budget: &Budget) -> Result<Ro
     if !matches!(options.method, Method::Auto | Method::Sweep) {
         return Err(options.method.refuses("it does not locate roots"));
     }
+    let counts = |report: &RootsReport| report.counts_in_words().join(", ");
+    readings::ask(
+        problem,
+        budget,
+        |problem| locate(problem, options, budget),
+        |report, stored| {
+            if report.reason.is_none()
+                && stored.reason.is_none()
+                && counts(report) != counts(&stored)
+            {
+                report.reason = Some(readings::difference(&counts(report), &counts(&stored)));
+            }
+        },
+    )
+}
+
+fn locate(problem: &Problem, options: &Options, budget: &Budget) -> Result<RootsReport, Error> {
     let open = |reason| Ok(RootsReport { reason: Some(reason), ..RootsReport::default() });
     let set = uncertain_set(problem)?;
     if options.method == Method::Sweep || is_costly(problem, budget) {
         return eigenvalues(problem, &set, budget);
     }
-    let system = match System::new(problem, &set, budget) {
-        Ok(system) => system,
-        Err(error) => return open(error.into_stop()?.into()),
+    let member = match problem.nominal_characteristic(budget) {
+        Ok(member) => member,
+        Err(error) => return open(Error::from(error).into_stop()?.into()),
     };
+    let system = System::of(&member, problem.region().clone(), &ParameterSet::default())?;
     let Some(family) = system.polynomial() else {
-        let member = problem.characteristic(budget)?.with_last_pinned(&set.nominal());
-        let member = member.map_err(|error| Error::Invalid(error.message().to_owned()))?;
         return match dstab_fractional::principal_roots(&member, problem.region(), budget) {
             Ok(list) => Ok(RootsReport {
                 roots: list.roots().to_vec(),
                 is_complete: list.is_complete(),
                 is_infinite: list.is_infinite(),
                 infinitely_many_outside: list.infinitely_many_outside(),
+                complete_right_of: list.complete_right_of(),
                 reason: list.reason().cloned(),
             }),
             Err(Reason::Undefined(cause)) => Err(Error::Invalid(cause)),
             Err(reason) => open(reason),
         };
     };
-    let roots = match family.roots(&set.nominal(), budget) {
+    let roots = match family.roots(&[], budget) {
         Ok(Some(roots)) => roots,
         Ok(None) => {
             let message = "the nominal member is identically zero, so every point is a root";

@@ -74,8 +74,7 @@ pub(crate) fn require_unperturbed(problem: &Problem, what: &str) -> Result<(), E
 /// Whether a state matrix's characteristic polynomial is expected to be too large, or proves so.
 pub(crate) fn is_costly(problem: &Problem, budget: &Budget) -> bool {
     let Some(order) = problem.state_matrix().map(|a| a.rows()) else { return false };
-    let longest = problem.delays().iter().map(|delay| delay.steps()).max().unwrap_or(0);
-    order * (longest + 1) > MOST_EXPANDED_POLES
+    order > MOST_EXPANDED_POLES
         || expected_products(problem, order) > MOST_PRODUCTS
         || problem.characteristic(budget).is_err_and(|error| error.stop().is_none())
 }

@@ -27,6 +27,6 @@ by_accessors! {
     CheckReport: method verdict;
     MarginReport: method bracket shares;
     RadiusReport: method bracket;
-    MapReport: method reason center map;
-    RootsReport: inside on outside not_inside unknown roots reason;
+    MapReport: method reason center map witness;
+    RootsReport: inside on outside not_inside unknown roots reason complete_right_of;
 }

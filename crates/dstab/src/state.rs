@@ -9,7 +9,7 @@ use dstab_radius::{Analysis, DelayTest, DelayTests, ParametricMatrix, System, Sy
 
 use crate::inequalities::{self, Proof};
 use crate::system::uncertain_set;
-use crate::{CheckReport, Error, MarginReport, Method, Options};
+use crate::{CheckReport, Error, MarginReport, Method, Options, audit, readings};
 
 /// The numbers behind the two tests of Hsiao, Hwang and Pan for discrete delays.
 #[derive(Clone, Copy, Debug)]
@@ -206,6 +206,23 @@ pub fn radius(
     budget: &Budget,
 ) -> Result<RadiusReport, Error> {
     options.validate()?;
+    let audited = |problem: &Problem| {
+        let report = radius_once(problem, options, budget)?;
+        audit::bracket(&report.bracket).map(|()| report)
+    };
+    readings::ask(problem, budget, audited, |report, stored| {
+        if let Some(both) = readings::widened(&report.bracket, &stored.bracket, options.tolerance())
+        {
+            (report.bracket, report.proof) = (both, None);
+        }
+    })
+}
+
+fn radius_once(
+    problem: &Problem,
+    options: &Options,
+    budget: &Budget,
+) -> Result<RadiusReport, Error> {
     if !matches!(options.method, Method::Auto | Method::Sweep | Method::Lmi) {
         return Err(options.method.refuses("it gives no radius; `sweep` and `lmi` do"));
     }

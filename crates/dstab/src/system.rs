@@ -2,10 +2,13 @@
 
 use dstab_arith::Number;
 use dstab_exclusion::{Family, ParameterSet};
+use dstab_expr::QuasiPolynomial;
 use dstab_fractional::FractionalFamily;
 use dstab_interval::PolynomialFamily;
 use dstab_problem::{Problem, Role};
 use dstab_proof::Budget;
+use dstab_region::Region;
+use num_traits::Zero;
 
 use crate::Error;
 
@@ -41,7 +44,14 @@ pub fn parameter_set(problem: &Problem) -> Result<ParameterSet, Error> {
             set = set.as_design();
         }
     }
-    Ok(set)
+    // Only an expression has dead times, and it is already expanded.
+    match problem.state_matrix().is_none().then(|| problem.characteristic(&Budget::unlimited())) {
+        Some(Ok(function)) if function.terms().iter().any(|term| !term.delay().is_zero()) => {
+            let stops = function.dead_time_stops(&set.exact_bounds());
+            Ok(set.with_stops(stops))
+        }
+        _ => Ok(set),
+    }
 }
 
 /// The same, for a question that needs the design parameters to be chosen.
@@ -67,8 +77,34 @@ impl System {
         set: &ParameterSet,
         budget: &Budget,
     ) -> Result<Self, Error> {
-        let (function, region) =
-            (problem.characteristic(budget)?.clone(), problem.region().clone());
+        Self::of(problem.characteristic(budget)?, problem.region().clone(), set)
+    }
+
+    /// The same, for questions to which the multiplicity of a root does not matter.
+    pub(crate) fn simplified(
+        problem: &Problem,
+        set: &ParameterSet,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
+        let function = problem.characteristic(budget)?.without_repeated_factors();
+        Self::of(&function, problem.region().clone(), set)
+    }
+
+    pub(crate) fn of(
+        function: &QuasiPolynomial,
+        region: Region,
+        set: &ParameterSet,
+    ) -> Result<Self, Error> {
+        // A dead time that all terms share has no roots.
+        let function = match function.terms() {
+            [first, others @ ..]
+                if !first.delay().is_zero()
+                    && others.iter().all(|x| x.delay() == first.delay()) =>
+            {
+                function.advanced_by(first.delay())
+            }
+            _ => function.clone(),
+        };
         if function.as_polynomial().is_none() {
             return Ok(Self::Fractional(FractionalFamily::new(function, region, set)));
         }

@@ -62,3 +62,13 @@ fn a_domain_whose_area_overflows_is_refused() {
         ["map", "-e", "s^2 + a*s + b", "--design", "a=-1e200,1e200", "--design", "b=-1e200,1e200"];
     assert!(refusal(&huge).contains("product"));
 }
+
+#[test]
+fn a_map_with_nothing_stable_says_so_with_a_witness() {
+    let arguments = ["map", "-e", "1 + k*(s - 1)/(s + 2)/(s - 1)", "--design", "k=0,4"];
+    let text =
+        String::from_utf8(crate::dstab(std::path::Path::new("."), &arguments).stdout).unwrap();
+    assert!(text.contains("function    (s + 2) (s - 1) + k (s - 1)"), "{text}");
+    assert!(text.contains("none: at every design") && text.contains("fails at    k = 2"), "{text}");
+    assert!(text.contains("a pole from `s - 1`, which a zero from `s - 1` hides"), "{text}");
+}

@@ -105,9 +105,12 @@ fn nothing_ignores_a_perturbation() {
 #[test]
 fn both_routes_agree_on_a_delay() {
     // x(k + 1) = a x(k - h) is stable iff |a| < 1.
-    for (steps, method, used) in
-        [(3, "auto", "exclusion"), (3, "sweep", "sweep"), (40, "auto", "sweep")]
-    {
+    for (steps, method, used) in [
+        (3, "auto", "exclusion"),
+        (3, "sweep", "sweep"),
+        (40, "auto", "exclusion"),
+        (40, "sweep", "sweep"),
+    ] {
         let problem = file(&format!(
             "system = {{ time = 'discrete', A = '[0]' }}\ndelay = [{{ steps = {steps}, A = [[[0.4, 0.6]]] }}]"
         ));

@@ -7,17 +7,23 @@
 mod band;
 mod open;
 mod root;
+mod standing;
 mod sweep;
 mod visit;
 
+use std::collections::HashMap;
+use std::sync::Mutex;
+
+use dstab_arith::Rational;
 use dstab_map::{Cell, Classifier, Findings, HalfSpace};
 use dstab_proof::{Budget, Reason};
 use smallvec::SmallVec;
 
+use self::standing::Standing;
 use crate::climb::Track;
 use crate::enclosure::Layout;
 use crate::piece::{Atlas, Piece};
-use crate::{Family, Form, ParameterSet};
+use crate::{Family, Form, ParameterSet, RealFunction};
 
 /// The points of a cell that lie in all of these half-spaces.
 type Bounds = SmallVec<[HalfSpace; 1]>;
@@ -27,6 +33,10 @@ pub struct Exclusion<'a> {
     family: &'a dyn Family,
     atlas: Atlas<'a>,
     near: Option<(&'a Form, Layout)>,
+    set: &'a ParameterSet,
+    failure_conditions: Vec<Vec<RealFunction>>,
+    /// What the family has said of each member that it was asked about.
+    standing: Mutex<HashMap<Vec<Rational>, Standing>>,
     counts: bool,
     budget: &'a Budget,
 }
@@ -47,6 +57,7 @@ pub struct Lessons {
     unstable: Vec<Bounds>,
     /// Members that fail in the cell or near it.
     tracks: Vec<Track>,
+    standing: Vec<Standing>,
     stable: Option<Vec<HalfSpace>>,
 }
 
@@ -71,13 +82,14 @@ impl<'a> Exclusion<'a> {
         }
         let atlas = Atlas::new(family.boundary(set, budget)?, set.shape());
         let near = family.near().map(|form| (form, Layout::new(form, set.shape())));
-        Ok(Self { family, atlas, near, counts: false, budget })
+        let (failure_conditions, standing) = (family.failure_conditions(), Mutex::default());
+        Ok(Self { family, atlas, near, set, failure_conditions, standing, counts: false, budget })
     }
 
     /// Asks for the whole D-decomposition, which gives the classes another meaning. A `Stable` piece
     /// labelled `k` is one where every member has `k` roots outside the region and none on its
     /// boundary. An `Unstable` piece is in the band between those, where some member has a root on
-    /// the boundary or loses degree.
+    /// the boundary, loses degree, or has infinitely many roots outside.
     #[must_use]
     pub fn with_counts(mut self) -> Self {
         self.counts = true;
@@ -89,7 +101,10 @@ impl Classifier for Exclusion<'_> {
     type Knowledge = Lessons;
 
     fn initial(&self) -> Lessons {
-        Lessons { pieces: self.atlas.pieces(&self.atlas.shape.outer), ..Lessons::default() }
+        let mut pieces = self.atlas.pieces(&self.atlas.shape.outer);
+        // The last are swept first, and a guard is the cheapest way to a witness.
+        pieces.sort_by_key(|piece| self.atlas.point_of(piece).is_none());
+        Lessons { pieces, ..Lessons::default() }
     }
 
     fn classify(&self, cell: &Cell, parent: &Lessons, findings: &mut Findings) -> Lessons {

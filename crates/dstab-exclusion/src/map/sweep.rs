@@ -109,9 +109,12 @@ pub(super) fn sweep(
             || steps >= aim.steps
             || (engulfs_anchor && aim.trusting)
             || (at_anchor > 0.0 && stack.len() + pieces.len() >= aim.crowd);
+        // A guard that only touches zero, at the end of a range, has no depth.
+        let touches = at_anchor <= 0.0 && examiner.atlas.point_of(&piece).is_none();
+        let least_depth = if touches { f64::NEG_INFINITY } else { 0.0 };
         if is_final
             && across < 0.25
-            && depth > result.intruder.as_ref().map_or(0.0, |other| other.depth)
+            && depth > result.intruder.as_ref().map_or(least_depth, |other| other.depth)
         {
             let lean = if at_anchor > 0.0 {
                 (0.5 * depth * width / (at_anchor - clearance.approx_at(&deepest))).min(1.0)

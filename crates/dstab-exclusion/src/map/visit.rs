@@ -1,6 +1,6 @@
 //! The work on one design cell.
 
-use dstab_arith::Interval;
+use dstab_arith::{Complex64, Interval};
 use dstab_map::{Cell, Class, Findings, HalfSpace};
 
 use super::open::{Open, point_in};
@@ -29,6 +29,8 @@ pub(super) struct Visit<'a> {
     gap: Option<f64>,
     /// Claims with a label, which are not inherited.
     counted: Vec<(u32, Vec<HalfSpace>)>,
+    /// Members with a root that was seen on the boundary.
+    pub(super) suspects: Vec<(Vec<f64>, Complex64)>,
 }
 
 /// The bounds that cut `cell`; `None` if one misses it.
@@ -62,7 +64,13 @@ pub(super) fn classify(
         open,
         gap: None,
         counted: Vec::new(),
+        suspects: Vec::new(),
     };
+    visit.claim_by_conditions();
+    for standing in &parent.standing {
+        visit.claim_standing(standing);
+    }
+    visit.lessons.standing.clone_from(&parent.standing);
     if !classifier.counts {
         visit.follow(parent);
     }
@@ -75,7 +83,12 @@ pub(super) fn classify(
             .lessons
             .cleared
             .extend(parent.cleared.iter().filter(|bound| !bound.range_in(cell).is_positive()));
-        if classifier.counts { visit.count_all() } else { visit.separate(parent) }
+        if classifier.counts {
+            visit.count_all()
+        } else {
+            visit.separate(parent)
+        }
+        visit.look_for_standing_roots();
     }
     visit.finish()
 }
@@ -103,9 +116,13 @@ impl Visit<'_> {
         [0, 1, 2].map(|i| if radii[i] > 0.0 { radii[i] / domain[i].radius() } else { 0.0 })
     }
 
+    /// The largest of those.
+    pub(super) fn size(&self) -> f64 {
+        self.relative_widths().into_iter().fold(0.0, f64::max)
+    }
+
     pub(super) fn tolerance(&self) -> f64 {
-        let size = self.relative_widths().into_iter().fold(0.0, f64::max);
-        self.gap.map_or(0.1 * size, |gap| 0.2 * gap).clamp(1e-12, 0.05)
+        self.gap.map_or(0.1 * self.size(), |gap| 0.2 * gap).clamp(1e-12, 0.05)
     }
 
     /// `member` with the design values at a place in the cell.
@@ -146,8 +163,11 @@ impl Visit<'_> {
         let track = self.climbed(track);
         let (swing, travel) =
             (self.swing(&track), root::travel(&track, self.cell).map(|v| v.l1_norm()));
+        if self.touches_boundary(&track) {
+            self.suspects.push((track.member.clone(), track.root));
+        }
         let is_known = |other: &Track| {
-            let same = |root: dstab_arith::Complex64| {
+            let same = |root: Complex64| {
                 (root - track.root).l1_norm() <= 1e-2 * travel.iter().sum::<f64>()
             };
             (same(other.root) || same(other.root.conj()))
@@ -241,6 +261,13 @@ impl Visit<'_> {
             .is_some_and(|(count, bounds)| count > 0 && self.claim_unstable(bounds))
     }
 
+    /// Where the degree drops at `member`, those beside it have a root far out, which may fail.
+    fn cut_by_escape(&mut self, member: &[f64], anchor: [f64; 3]) -> bool {
+        let (family, shape) = (self.classifier.family, self.classifier.atlas.shape);
+        Track::escaping(family, shape, member)
+            .is_some_and(|track| self.cut_by_count(&track.member, anchor))
+    }
+
     /// Tries to prove unstable what an intruder keeps from being proved stable.
     fn answer(&mut self, intruder: &Intruder) -> bool {
         let (family, gap) = (self.classifier.family, self.gap.unwrap_or(0.0));
@@ -251,7 +278,8 @@ impl Visit<'_> {
             return false;
         }
         if intruder.root.is_none() {
-            return self.cut_by_count(&intruder.member, intruder.place);
+            return self.cut_by_count(&intruder.member, intruder.place)
+                || self.cut_by_escape(&intruder.member, intruder.place);
         }
         let guessed =
             intruder.root.and_then(|root| Track::start(family, intruder.member.clone(), root));
@@ -288,6 +316,11 @@ impl Visit<'_> {
         let lists = (&mut self.lessons.pieces, &mut self.lessons.cleared);
         let mut result = sweep(&mut self.examiner, self.cell, &aim, lists, self.findings);
         result.planes.iter_mut().for_each(|planes| planes.extend(&self.lessons.cleared));
+        if let (None, Some(Intruder { member, root: Some(root), .. })) =
+            (&result.planes, &result.intruder)
+        {
+            self.suspects.push((member.clone(), *root));
+        }
         result
     }
 

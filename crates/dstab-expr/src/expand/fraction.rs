@@ -1,19 +1,26 @@
-//! Fractions with a factored denominator. Nothing that holds `s` is ever cancelled.
+//! Fractions with a factored denominator, and which of its roots stay poles.
+//!
+//! A product cancels nothing. A sum has the least common denominator. A quotient drops what the two
+//! denominators share, so that `G/(1 + G H)` has the poles of the closed loop and no others.
 
 use dstab_arith::{ComplexRational, Rational};
-use dstab_poly::Monomial;
+use dstab_poly::{Monomial, Ring};
 use num_traits::{One, Zero};
 
 use super::Expander;
 use super::series::{Key, Series, check_power, common, degree_too_high, quotient};
+use super::written::{Part, Parts};
 use crate::{ComplexPoly, Denominator, ExprError, RealPoly, Result, Span, limits};
+
+/// A longer sum is shown multiplied out.
+const MOST_SUMMANDS: usize = 24;
 
 /// `s^order`, times a monomial in the parameters, times a monomial in the expander's factors.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Divisor {
     pub(super) order: RealPoly,
     parameters: Monomial,
-    factors: Monomial,
+    pub(super) factors: Monomial,
 }
 
 impl Divisor {
@@ -39,21 +46,56 @@ impl Divisor {
     }
 }
 
+impl Divisor {
+    /// What it has beyond `other`, where its order is to be `order`.
+    fn beyond(&self, other: &Self, order: &RealPoly) -> Self {
+        Self {
+            order: order - &other.order,
+            parameters: quotient(&self.parameters, &other.parameters),
+            factors: quotient(&self.factors, &other.factors),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Fraction {
     pub(super) top: Series,
     pub(super) bottom: Divisor,
+    /// Their product is `top`. `None` where that is its own only factor.
+    pub(super) parts: Option<Parts>,
 }
 
 impl<T: Into<Series>> From<T> for Fraction {
     fn from(top: T) -> Self {
-        Self { top: top.into(), bottom: Divisor::one() }
+        Self::over(top.into(), Divisor::one())
     }
 }
 
 impl Fraction {
-    pub(super) fn negated(self) -> Self {
-        Self { top: self.top.map(|c| c.map(|c| -c.clone())), bottom: self.bottom }
+    pub(super) fn over(top: Series, bottom: Divisor) -> Self {
+        Self { top, bottom, parts: None }
+    }
+
+    /// The factors of the numerator, which was typed at `span`.
+    pub(super) fn parts_at(&self, span: Option<&Span>) -> Parts {
+        self.parts.clone().unwrap_or_else(|| Parts::of(self.top.clone(), span))
+    }
+
+    /// Notes where the numerator was typed, for when it becomes a factor among others.
+    pub(super) fn typed_at(self, span: &Span) -> Self {
+        Self { parts: Some(self.parts_at(Some(span))), ..self }
+    }
+
+    fn scale(&mut self, factor: ComplexRational) {
+        self.top = self.top.map(|c| c.scaled(&factor));
+        if let Some(parts) = &mut self.parts {
+            parts.include(&Parts::of(ComplexPoly::constant(factor).into(), None));
+        }
+    }
+
+    pub(super) fn negated(mut self) -> Self {
+        self.scale(-ComplexRational::one());
+        self
     }
 
     /// Cancels the powers of parameters that divide every term.
@@ -61,6 +103,7 @@ impl Fraction {
         if self.bottom.parameters.degree() > 0 {
             let shared = common(&self.bottom.parameters, &self.top.content());
             self.top = self.top.without(&shared);
+            self.parts = self.parts.map(|parts| parts.without(&shared));
             self.bottom.parameters = quotient(&self.bottom.parameters, &shared);
         }
         self
@@ -85,15 +128,30 @@ impl Expander<'_> {
         let key = Key::new(&divisor.order, RealPoly::zero());
         let mut product = Series::term(key, monomial(&divisor.parameters));
         for (factor, exponent) in divisor.factors.powers() {
-            let power = self.meter.power(&self.factors[factor], exponent, span)?;
-            product = self.meter.times(&product, &power, span)?;
+            let power = self.power_of(&self.factors.all[factor].value.clone(), exponent, span)?;
+            product = self.times(&product, &power, span)?;
         }
-        self.meter.times(&series, &product, span)
+        self.times(&series, &product, span)
     }
 
-    pub(super) fn multiply(&mut self, a: &Fraction, b: &Fraction, span: &Span) -> Result<Fraction> {
-        let top = self.meter.times(&a.top, &b.top, span)?;
-        Ok(Fraction { top, bottom: a.bottom.times(&b.bottom, span)? }.reduced())
+    /// The factors of `divisor`.
+    pub(super) fn written(&self, divisor: &Divisor) -> Parts {
+        let mut parts = Parts::default();
+        if !divisor.order.is_zero() || divisor.parameters.degree() > 0 {
+            let key = Key::new(&divisor.order, RealPoly::zero());
+            parts = Parts::of(Series::term(key, monomial(&divisor.parameters)), None);
+        }
+        for (factor, exponent) in divisor.factors.powers() {
+            parts.include(&self.factors.all[factor].written.raised(exponent));
+        }
+        parts
+    }
+
+    pub(super) fn multiply(&mut self, a: Fraction, b: Fraction, span: &Span) -> Result<Fraction> {
+        let (top, bottom) = (self.times(&a.top, &b.top, span)?, a.bottom.times(&b.bottom, span)?);
+        let [mut parts, more] = [a, b].map(|x| x.parts.unwrap_or_else(|| Parts::of(x.top, None)));
+        parts.include(&more);
+        Ok(Fraction { top, bottom, parts: Some(parts) }.reduced())
     }
 
     pub(super) fn raise(
@@ -106,30 +164,79 @@ impl Expander<'_> {
         if base.bottom != bottom {
             bottom = (0..exponent).try_fold(bottom, |all, _| all.times(&base.bottom, span))?;
         }
-        Ok(Fraction { top: self.meter.power(&base.top, exponent, span)?, bottom })
+        let top = self.power_of(&base.top, exponent, span)?;
+        Ok(Fraction { top, bottom, parts: Some(base.parts_at(None).raised(exponent)) })
     }
 
-    /// Adds over the least common multiple of the denominators.
+    /// Splits factors until the two denominators share only whole ones. Returns whether it split any.
+    fn align(&mut self, mut both: [&mut Fraction; 2], span: &Span) -> Result<bool> {
+        let mut has_split = false;
+        loop {
+            let (a, b) = (&both[0].bottom.factors, &both[1].bottom.factors);
+            let (own, other) = (quotient(a, b), quotient(b, a));
+            let mut pairs = own.powers().flat_map(|x| other.powers().map(move |y| [x.0, y.0]));
+            let found = pairs.find_map(|[i, k]| Some(([i, k], self.factors.shared(i, k)?)));
+            let Some((indices, [shared, first, second])) = found else { return Ok(has_split) };
+            self.meter.poll(span)?;
+            for ((value, index), rest) in both.iter_mut().zip(indices).zip([first, second]) {
+                let exponent = value.bottom.factors.exponent(index);
+                value.bottom.factors = value.bottom.factors.with_exponent(index, 0);
+                for piece in [shared.clone(), rest] {
+                    let (factor, scale) = self.factors.intern(piece, None);
+                    let powers = factor.powers().map(|(k, _)| Monomial::power_of(k, exponent));
+                    value.bottom.factors =
+                        powers.fold(value.bottom.factors.clone(), |m, p| m.times(&p));
+                    value.scale(scale.power(exponent));
+                }
+            }
+            has_split = true;
+        }
+    }
+
+    /// Adds over the least common multiple of the denominators. `summands` are the products that
+    /// add up to the numerator of `a`, and then to that of the sum; or `None` once they are lost.
     pub(super) fn add(
+        &mut self,
+        [mut a, mut b]: [Fraction; 2],
+        summands: &mut Option<Vec<Parts>>,
+        span: &Span,
+    ) -> Result<Fraction> {
+        let has_split = a.bottom != b.bottom && self.align([&mut a, &mut b], span)?;
+        summands.take_if(|all| has_split || all.len() >= MOST_SUMMANDS);
+        summands.iter_mut().for_each(|all| all.push(b.parts_at(None)));
+        if a.bottom != b.bottom {
+            let order = self.higher_order(&a.bottom.order, &b.bottom.order, span)?;
+            let (for_a, for_b) =
+                (b.bottom.beyond(&a.bottom, &order), a.bottom.beyond(&b.bottom, &order));
+            a.top = self.spread(a.top, &for_a, span)?;
+            b.top = self.spread(b.top, &for_b, span)?;
+            a.bottom = a.bottom.times(&for_a, span)?;
+            if let Some((last, earlier)) = summands.as_mut().and_then(|all| all.split_last_mut()) {
+                earlier.iter_mut().for_each(|parts| parts.include(&self.written(&for_a)));
+                last.include(&self.written(&for_b));
+            }
+        }
+        a.top.add(b.top, span)?;
+        Ok(Fraction::over(a.top, a.bottom))
+    }
+
+    /// `a / b`, where `b` was typed at `span`.
+    pub(super) fn divide(
         &mut self,
         mut a: Fraction,
         mut b: Fraction,
         span: &Span,
     ) -> Result<Fraction> {
-        if a.bottom != b.bottom {
-            let order = self.higher_order(&a.bottom.order, &b.bottom.order, span)?;
-            let missing = |own: &Divisor, other: &Divisor| Divisor {
-                order: &order - &own.order,
-                parameters: quotient(&other.parameters, &own.parameters),
-                factors: quotient(&other.factors, &own.factors),
-            };
-            let (for_a, for_b) = (missing(&a.bottom, &b.bottom), missing(&b.bottom, &a.bottom));
-            a.top = self.spread(a.top, &for_a, span)?;
-            b.top = self.spread(b.top, &for_b, span)?;
-            a.bottom = a.bottom.times(&for_a, span)?;
-        }
-        a.top.add(b.top, span)?;
-        Ok(a)
+        self.align([&mut a, &mut b], span)?;
+        let order = self.higher_order(&a.bottom.order, &b.bottom.order, span)?;
+        let own = |x: &Divisor, other: &Divisor| Divisor {
+            parameters: x.parameters.clone(),
+            ..x.beyond(other, &order)
+        };
+        (a.bottom, b.bottom) = (own(&a.bottom, &b.bottom), own(&b.bottom, &a.bottom));
+        let reciprocal = self.invert(b, span)?;
+        self.note_meeting([&a, &reciprocal], [self.side; 2]);
+        self.multiply(a, reciprocal, span)
     }
 
     /// Clearing any more than the higher power would add a root at the origin.
@@ -146,50 +253,49 @@ impl Expander<'_> {
         }
     }
 
-    /// The reciprocal of the value of the text at `span`.
+    /// The reciprocal of the value of the text at `span`. It goes factor by factor, so that the
+    /// denominator stays factored.
     pub(super) fn invert(&mut self, value: Fraction, span: &Span) -> Result<Fraction> {
-        let Some(first) = value.top.0.keys().next() else {
+        let top = self.spread(Series::one(), &value.bottom, span)?;
+        let parts = Some(self.written(&value.bottom));
+        let mut result = Fraction { top, bottom: Divisor::one(), parts };
+        for (part, exponent) in value.parts_at(None).0 {
+            self.meter.poll(span)?;
+            let reciprocal = self.invert_part(&part, part.span.as_ref().unwrap_or(span))?;
+            let power = self.raise(&reciprocal, exponent, span)?;
+            result = self.multiply(result, power, span)?;
+        }
+        Ok(result)
+    }
+
+    fn invert_part(&mut self, part: &Part, span: &Span) -> Result<Fraction> {
+        let value = &part.value;
+        let Some(first) = value.0.keys().next() else {
             return Err(ExprError::new("division by zero", span));
         };
-        let bottom = self.spread(Series::one(), &value.bottom, span)?;
-        if let Some(inverse) = self.invert_constant(&value.top, span)? {
-            return Ok(self.meter.times(&bottom, &inverse.into(), span)?.into());
+        if let Some(inverse) = self.invert_constant(value, span)? {
+            return Ok(inverse.into());
         }
         // The divisor is s^order exp(-delay s) × parameters × rest. An exponential has no root, so
         // it moves to the numerator.
-        let orders = || value.top.0.keys().map(Key::order);
+        let orders = || value.0.keys().map(Key::order);
         let is_below = |a: &RealPoly, b: &RealPoly| self.is_nonnegative(&(b - a)) == Some(true);
         let lowest = orders().reduce(|a, b| if is_below(&b, &a) { b } else { a });
         let order =
             lowest.filter(|a| orders().all(|b| is_below(a, &b))).unwrap_or_else(RealPoly::zero);
         let advance = -first.delay.clone();
         let shift = Key::new(&-order.clone(), advance.clone());
-        let parameters = value.top.content();
-        let rest = value.top.without(&parameters).0.into_iter();
+        let parameters = value.content();
+        let rest = value.without(&parameters).0.into_iter();
         let rest = Series(rest.map(|(key, c)| (key.times(&shift), c)).collect());
 
         let free_part = rest.free_of_s().unwrap_or_else(ComplexPoly::one);
         self.require_nonzero(&free_part * &monomial(&parameters), span);
-        let (factors, scale) = self.intern_factor(rest);
-        let scale =
-            Series::term(Key::new(&RealPoly::zero(), advance), ComplexPoly::constant(scale));
-        let top = self.meter.times(&bottom, &scale, span)?;
-        Ok(Fraction { top, bottom: Divisor { order, parameters, factors } }.reduced())
-    }
-
-    /// Writes `1/series` as `scale/factor`. A factor keeps the scaling it was first typed with.
-    fn intern_factor(&mut self, series: Series) -> (Monomial, ComplexRational) {
-        let lead = |series: &Series| series.monomials().next().map_or(One::one(), |t| t.1.clone());
-        let inverse = ComplexRational::one() / lead(&series);
-        let normal = series.map(|c| c.scaled(&inverse));
-        if normal == Series::one() {
-            return (Monomial::default(), inverse);
-        }
-        let index = *self.factor_numbers.entry(normal).or_insert_with(|| {
-            self.factors.push(series);
-            self.factors.len() - 1
-        });
-        (Monomial::power_of(index, 1), lead(&self.factors[index]) * inverse)
+        let written =
+            (rest == *value).then(|| Parts::sum(rest.clone(), part.summands.clone(), None));
+        let (factors, scale) = self.factors.intern(rest, written);
+        let top = Series::term(Key::new(&RealPoly::zero(), advance), ComplexPoly::constant(scale));
+        Ok(Fraction::over(top, Divisor { order, parameters, factors }))
     }
 
     fn require_nonzero(&mut self, value: ComplexPoly, span: &Span) {

@@ -20,41 +20,27 @@ impl Expander<'_> {
         Ok(complex(&self.atom(formula, span)?).into())
     }
 
-    /// `base^exponent`, or its reciprocal.
-    pub(super) fn power(
-        &mut self,
-        pair: &[Node; 2],
-        inverted: bool,
-        span: &Span,
-    ) -> Result<Fraction> {
-        let [base, exponent] = pair;
-        let value = if self.is_euler(base) {
-            self.call(Function::Exp, exponent, span)?
-        } else {
-            let power = self.exponent(exponent)?;
-            let Some(n) = power.as_constant().as_ref().and_then(small_integer) else {
-                let value = self.real_power(base, &power, span)?;
-                return if inverted { self.invert(value, span) } else { Ok(value) };
-            };
-            let factor = self.value(base, n < 0 || (inverted && n > 0))?;
-            if factor.top.free_of_s().is_some_and(|c| c.as_constant().is_none())
-                && let Some(typed) = self.typed_formula(base).filter(Formula::is_constant)
-                && let Some(exact) =
-                    typed.pow(&(if inverted { -n } else { n }).into()).as_rational()
-            {
-                return self.of_formula(exact.clone().into(), span);
-            }
-            let value = self.raise(&factor, n.unsigned_abs() as usize, span)?;
-            if n >= 0 {
-                return Ok(value);
-            }
-            value
+    pub(super) fn power(&mut self, [base, exponent]: &[Node; 2], span: &Span) -> Result<Fraction> {
+        if self.is_euler(base) {
+            return self.call(Function::Exp, exponent, span);
+        }
+        let power = self.exponent(exponent)?;
+        let Some(n) = power.as_constant().as_ref().and_then(small_integer) else {
+            return self.real_power(base, &power, span);
         };
-        if inverted { self.invert(value, span) } else { Ok(value) }
+        let value = self.value(base)?.typed_at(&base.span);
+        let factor = if n < 0 { self.invert(value, &base.span)? } else { value };
+        if factor.top.free_of_s().is_some_and(|c| c.as_constant().is_none())
+            && let Some(typed) = self.typed_formula(base).filter(Formula::is_constant)
+            && let Some(exact) = typed.pow(&n.into()).as_rational()
+        {
+            return self.of_formula(exact.clone().into(), span);
+        }
+        self.raise(&factor, n.unsigned_abs() as usize, span)
     }
 
     fn exponent(&mut self, node: &Node) -> Result<RealPoly> {
-        let value = self.value(node, false)?;
+        let value = self.value(node)?;
         let Some(power) = self.real(&value, &node.span)? else {
             let message = format!("an exponent must be real and free of `{}`", self.symbol());
             return Err(ExprError::new(message, &node.span).with_help("a dead time is `exp(-L*s)`"));
@@ -77,7 +63,7 @@ impl Expander<'_> {
         if let Some(typed) = self.typed_formula(base) {
             return self.of_formula(raise(typed), span);
         }
-        let value = self.value(base, false)?;
+        let value = self.value(base)?;
         let Some((scale, order)) = self.as_scaled_power(value, span)? else {
             let s = self.symbol();
             let message = format!(
@@ -95,7 +81,7 @@ impl Expander<'_> {
         let key = Key::new(&order, RealPoly::zero());
         check_power(&key.power, span)?;
         Ok(match below {
-            true => Fraction { top: scale.into(), bottom: Divisor::power_of_s(order) },
+            true => Fraction::over(scale.into(), Divisor::power_of_s(order)),
             false => Series::term(key, scale).into(),
         })
     }
@@ -136,7 +122,7 @@ impl Expander<'_> {
         if let Some(typed) = self.typed_formula(argument) {
             return self.of_formula(typed.call(function), span);
         }
-        let value = self.value(argument, false)?;
+        let value = self.value(argument)?;
         if function == Function::Exp {
             return self.exponential(&value, span);
         }
@@ -159,9 +145,11 @@ impl Expander<'_> {
         }
         let [offset, slope] = keys.map(|key| {
             let top = value.top.0.get(&key).cloned().unwrap_or_else(ComplexPoly::zero);
-            Fraction { top: top.into(), bottom: value.bottom.clone() }
+            Fraction::over(top.into(), value.bottom.clone())
         });
         let delay = self.real(&slope.negated(), span)?.ok_or_else(refusal)?;
+        let dead_time = self.formula_of(&delay);
+        self.dead_times.extend((!dead_time.is_constant()).then_some(dead_time));
         let [growth, angle] = self.split(&offset, span)?.ok_or_else(refusal)?;
         let (growth, angle) = (self.formula_of(&growth), self.formula_of(&angle));
         let size = complex(&self.atom(growth.call(Function::Exp), span)?);

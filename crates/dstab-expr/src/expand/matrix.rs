@@ -30,7 +30,7 @@ impl<'a> Expander<'a> {
             Some((name, span)) => {
                 Err(ExprError::new(format!("an entry cannot hold `{name}`"), &span))
             }
-            None => self.value(&expr.root, false),
+            None => self.value(&expr.root).map(|x| Fraction::over(x.top, x.bottom)),
         }
     }
 
@@ -75,6 +75,7 @@ impl<'a> Expander<'a> {
         let each = terms.iter().flat_map(|term| term.1).enumerate();
         let all = each.map(|(k, expr)| self.entry(expr).map_err(|error| error.in_entry(k)));
         let all = all.collect::<Result<Vec<_>>>()?;
+        self.may_add_atoms = false;
         let (lag, mut values) = (self.scope.names.len() + self.atoms.len(), Vec::<Fraction>::new());
         for (k, mut value) in all.into_iter().enumerate() {
             let (steps, at) = (terms[k / (order * order)].0, k % (order * order));
@@ -83,7 +84,7 @@ impl<'a> Expander<'a> {
                 value.top = value.top.map(|poly| poly * &delay);
             }
             match values.get(at).cloned() {
-                Some(sum) => values[at] = self.add(sum, value, &WHOLE)?,
+                Some(sum) => values[at] = self.add([sum, value], &mut None, &WHOLE)?,
                 None => values.push(value),
             }
         }
@@ -93,7 +94,7 @@ impl<'a> Expander<'a> {
             let factor = self.block_determinant(block.iter().map(row).collect(), lag, longest)?;
             product = self.meter.times(&product, &factor, &WHOLE)?;
         }
-        Ok(self.finish(product))
+        Ok(self.finish(product.into()))
     }
 
     /// The strongly connected sets of states: the diagonal blocks of a block-triangular form.
@@ -133,8 +134,8 @@ impl<'a> Expander<'a> {
         for row in rows {
             let mut zero = Fraction::from(Series::default());
             for entry in row.iter().filter(|entry| !entry.top.0.is_empty()) {
-                let over = Fraction { top: Series::default(), bottom: entry.bottom.clone() };
-                zero = self.add(zero, over, &WHOLE)?;
+                let over = Fraction::over(Series::default(), entry.bottom.clone());
+                zero = self.add([zero, over], &mut None, &WHOLE)?;
             }
             let mut reciprocal = ComplexPoly::one();
             if zero.bottom != Divisor::one() {
@@ -145,7 +146,8 @@ impl<'a> Expander<'a> {
                 reciprocal = ComplexPoly::variable(first_new + index);
             }
             let cleared = row.into_iter().map(|entry| {
-                Ok(&polynomial(&self.add(entry, zero.clone(), &WHOLE)?.top) * &reciprocal)
+                Ok(&polynomial(&self.add([entry, zero.clone()], &mut None, &WHOLE)?.top)
+                    * &reciprocal)
             });
             matrix.push(cleared.collect::<Result<Vec<_>>>()?);
         }

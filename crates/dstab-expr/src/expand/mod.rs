@@ -3,10 +3,14 @@
 mod atoms;
 pub(crate) mod berkowitz;
 mod blend;
+mod constants;
+mod factors;
 mod fraction;
 mod functions;
 mod matrix;
+mod outline;
 mod series;
+mod written;
 
 use std::collections::{HashMap, HashSet};
 
@@ -14,14 +18,18 @@ use dstab_arith::{ComplexRational, Rational};
 use dstab_proof::Budget;
 use num_traits::One;
 
+use self::factors::Factors;
 use self::fraction::Fraction;
+use self::outline::Meeting;
 use self::series::{Key, Meter, Series};
+use self::written::Parts;
 use crate::formula::Shape;
+use crate::outline::Side;
 use crate::scope::Binding;
 use crate::syntax::{Kind, Node, Operand};
 use crate::{
-    ComplexPoly, Constant, Denominator, Expr, ExprError, Formula, QuasiPolynomial, Result, Scope,
-    Span, Term,
+    ComplexPoly, Constant, Denominator, Expr, ExprError, Formula, QuasiPolynomial, RealPoly,
+    Result, Scope, Span,
 };
 
 pub(crate) struct Expander<'a> {
@@ -31,9 +39,15 @@ pub(crate) struct Expander<'a> {
     variable: Option<char>,
     atoms: Vec<Formula>,
     atom_numbers: HashMap<Formula, usize>,
-    /// The factors of denominators, and their numbers by normalised form.
-    factors: Vec<Series>,
-    factor_numbers: HashMap<Series, usize>,
+    /// The atom for each long polynomial in constant atoms.
+    condensed: HashMap<RealPoly, RealPoly>,
+    /// Not once other variables are numbered after them.
+    may_add_atoms: bool,
+    factors: Factors,
+    /// Which text is being expanded.
+    side: Side,
+    meetings: Vec<Meeting>,
+    dead_times: Vec<Formula>,
     denominators: Vec<Denominator>,
     nonzero: HashSet<ComplexPoly>,
 }
@@ -47,8 +61,12 @@ impl<'a> Expander<'a> {
             variable: None,
             atoms: Vec::new(),
             atom_numbers: HashMap::new(),
-            factors: Vec::new(),
-            factor_numbers: HashMap::new(),
+            condensed: HashMap::new(),
+            may_add_atoms: true,
+            factors: Factors::default(),
+            side: Side::Function,
+            meetings: Vec::new(),
+            dead_times: Vec::new(),
             denominators: Vec::new(),
             nonzero: HashSet::new(),
         }
@@ -60,7 +78,7 @@ impl<'a> Expander<'a> {
         let [re, im] = match self.typed_formula(root) {
             Some(typed) => [typed, 0.into()],
             None => {
-                let value = self.value(root, false)?;
+                let value = self.value(root)?;
                 self.split(&value, &root.span)?.ok_or_else(refusal)?.map(|x| self.formula_of(&x))
             }
         };
@@ -68,33 +86,35 @@ impl<'a> Expander<'a> {
     }
 
     pub(crate) fn characteristic(mut self) -> Result<QuasiPolynomial> {
-        let value = self.value(&self.expr.root, false)?;
-        Ok(self.finish(value.top))
+        let value = self.value(&self.expr.root)?;
+        Ok(self.finish(value))
     }
 
     pub(crate) fn feedback(mut self, controller: &'a Expr) -> Result<QuasiPolynomial> {
         let span = self.expr.span();
-        let plant = self.value(&self.expr.root, false)?;
-        self.expr = controller;
-        let controller = self.value(&controller.root, false).map_err(ExprError::in_controller)?;
-        let Fraction { mut top, bottom } = self.multiply(&plant, &controller, &span)?;
-        top.add(self.spread(Series::one(), &bottom, &span)?, &span)?;
-        Ok(self.finish(top))
+        self.side = Side::Plant;
+        let plant = self.value(&self.expr.root)?;
+        (self.expr, self.side) = (controller, Side::Controller);
+        let controller = self.value(&controller.root).map_err(ExprError::in_controller)?;
+        self.note_meeting([&plant, &controller], [Side::Plant, Side::Controller]);
+        let open = self.multiply(plant, controller, &span)?;
+        let mut summands = Some(vec![Parts::default()]);
+        let closed = self.add([Series::one().into(), open], &mut summands, &span)?;
+        Ok(self.finish(Self::with_summands(closed, summands, &span)))
     }
 
-    fn finish(self, series: Series) -> QuasiPolynomial {
-        let term = |(key, coefficient): (Key, _)| Term {
-            coefficient,
-            order: key.order(),
-            delay: key.delay,
-        };
+    /// The numerator of `value`.
+    fn finish(self, value: Fraction) -> QuasiPolynomial {
+        let outline = self.outline(value.parts.as_ref());
         let result = QuasiPolynomial {
             variable: self.symbol(),
             names: self.scope.names.clone(),
             labels: self.scope.labels.clone(),
             atoms: self.atoms,
-            terms: series.0.into_iter().map(term).collect(),
+            terms: value.top.into_terms(),
             denominators: self.denominators,
+            dead_times: self.dead_times,
+            outline,
         };
         result.tidied()
     }
@@ -103,52 +123,53 @@ impl<'a> Expander<'a> {
         self.variable.unwrap_or('s')
     }
 
-    /// The value of `node`, or its reciprocal. Products and powers are inverted factor by factor,
-    /// so that sums can find the factors that their denominators share.
-    fn value(&mut self, node: &Node, inverted: bool) -> Result<Fraction> {
+    fn value(&mut self, node: &Node) -> Result<Fraction> {
         let span = &node.span;
-        let value = match &node.kind {
+        Ok(match &node.kind {
             Kind::Number(value) => ComplexPoly::constant(value.clone().into()).into(),
             Kind::Name(name) => self.name(name, span)?.into(),
             Kind::Interval(index) => self.name(&self.expr.interval_name(*index), span)?.into(),
             Kind::Sum(all) if all.len() == 1 && all[0].inverted => {
-                return self.value(&all[0].value, inverted).map(Fraction::negated);
+                self.value(&all[0].value)?.typed_at(&all[0].value.span).negated()
             }
             Kind::Sum(all) => self.sum(all, span)?,
-            Kind::Product(all) => return self.product(all, inverted, span),
-            Kind::Power(pair) => return self.power(pair, inverted, span),
+            Kind::Product(all) => self.product(all, span)?,
+            Kind::Power(pair) => self.power(pair, span)?,
             Kind::Call(function, argument) => self.call(*function, argument, span)?,
-        };
-        if inverted { self.invert(value, span) } else { Ok(value) }
+        })
     }
 
     fn sum(&mut self, terms: &[Operand<Node>], span: &Span) -> Result<Fraction> {
-        let mut sum = Fraction::from(Series::default());
+        let (mut sum, mut summands) = (Fraction::from(Series::default()), Some(Vec::new()));
         for term in terms {
             self.meter.poll(span)?;
-            let value = self.value(&term.value, false)?;
-            sum = self.add(sum, if term.inverted { value.negated() } else { value }, span)?;
+            let value = self.value(&term.value)?;
+            let value = if term.inverted { value.negated() } else { value };
+            sum = self.add([sum, value], &mut summands, span)?;
         }
-        Ok(sum)
+        Ok(Self::with_summands(sum, summands, span))
     }
 
-    fn product(
-        &mut self,
-        factors: &[Operand<Node>],
-        inverted: bool,
-        span: &Span,
-    ) -> Result<Fraction> {
+    /// Keeps the summands of `sum` if they show factors.
+    fn with_summands(sum: Fraction, summands: Option<Vec<Parts>>, span: &Span) -> Fraction {
+        let summands = summands.filter(|all| all.iter().any(Parts::has_structure));
+        Fraction { parts: summands.map(|all| Parts::sum(sum.top.clone(), all, Some(span))), ..sum }
+    }
+
+    /// From left to right, so that `a b / c` is `(a b) / c`.
+    fn product(&mut self, factors: &[Operand<Node>], span: &Span) -> Result<Fraction> {
         let mut product = None;
-        for factor in factors {
+        for Operand { value: node, inverted } in factors {
             self.meter.poll(span)?;
-            let mut value = self.value(&factor.value, inverted || factor.inverted)?;
-            if inverted && factor.inverted {
-                // Inverting twice records that the inner divisor must not vanish.
-                value = self.invert(value, &factor.value.span)?;
-            }
-            product = Some(match product {
-                Some(product) => self.multiply(&product, &value, span)?,
-                None => value,
+            let value = self.value(node)?.typed_at(&node.span);
+            product = Some(match (product, inverted) {
+                (None, false) => value,
+                (None, true) => self.invert(value, &node.span)?,
+                (Some(product), true) => self.divide(product, value, &node.span)?,
+                (Some(product), false) => {
+                    self.note_meeting([&product, &value], [self.side; 2]);
+                    self.multiply(product, value, span)?
+                }
             });
         }
         Ok(product.unwrap_or_else(|| Series::one().into()))

@@ -9,7 +9,7 @@ use dstab_proof::Budget;
 use num_traits::{One, Zero};
 
 use crate::fold::bits;
-use crate::{ComplexPoly, ExprError, RealPoly, Result, Span, limits};
+use crate::{ComplexPoly, ExprError, RealPoly, Result, Span, Term, limits};
 
 /// `s^(power + symbolic) exp(-delay s)`. `symbolic` has no constant term, so that the keys of a
 /// polynomial allocate nothing.
@@ -67,7 +67,7 @@ impl Series {
         ComplexPoly::one().into()
     }
 
-    fn add_term(&mut self, key: Key, coefficient: ComplexPoly) -> Option<&ComplexPoly> {
+    pub(super) fn add_term(&mut self, key: Key, coefficient: ComplexPoly) -> Option<&ComplexPoly> {
         match self.0.entry(key) {
             _ if coefficient.is_zero() => None,
             Entry::Vacant(place) => Some(place.insert(coefficient)),
@@ -90,6 +90,15 @@ impl Series {
             check_bits(sample.map(|term| complex_bits(term.1)).max().unwrap_or(0), span)?;
         }
         Ok(())
+    }
+
+    pub(super) fn into_terms(self) -> Vec<Term> {
+        let term = |(key, coefficient): (Key, _)| Term {
+            coefficient,
+            order: key.order(),
+            delay: key.delay,
+        };
+        self.0.into_iter().map(term).collect()
     }
 
     pub(super) fn single(&self) -> Option<(&Key, &ComplexPoly)> {
@@ -223,20 +232,5 @@ impl<'a> Meter<'a> {
         product.0.retain(|_, coefficient| !coefficient.is_zero());
         product.0.last_key_value().map_or(Ok(()), |(key, _)| check_power(&key.power, span))?;
         Ok(product)
-    }
-
-    pub(super) fn power(&mut self, base: &Series, exponent: usize, span: &Span) -> Result<Series> {
-        if let Some((key, _)) = base.0.last_key_value() {
-            check_power(&(&key.power * Rational::from(exponent)), span)?;
-        }
-        match exponent {
-            0 => Ok(Series::one()),
-            1 => Ok(base.clone()),
-            _ => {
-                let half = self.power(base, exponent / 2, span)?;
-                let square = self.times(&half, &half, span)?;
-                if exponent % 2 == 1 { self.times(&square, base, span) } else { Ok(square) }
-            }
-        }
     }
 }

@@ -156,9 +156,10 @@ impl Member {
         let lead = undelayed.max_by(|a, b| a.order.total_cmp(&b.order))?;
         let size = lead.term.coefficient.abs();
         let mut rivals = smallvec::SmallVec::<[(f64, f64); 8]>::new();
-        for Part { term, label, .. } in self.parts.iter().filter(|part| !std::ptr::eq(*part, lead))
+        for Part { term, labels, .. } in self.parts.iter().filter(|part| !std::ptr::eq(*part, lead))
         {
-            let is_level = *label == lead.label || is_same_point(term.order, lead.term.order);
+            let is_level =
+                labels.order == lead.labels.order || is_same_point(term.order, lead.term.order);
             let gap = if is_level { Interval::ZERO } else { term.order - lead.term.order };
             let mut weight = (Interval::point(most(term.coefficient)) / size).hi();
             if term.delay != Interval::ZERO {

@@ -63,11 +63,22 @@ impl Member {
     /// The principal root that `guess` leads to, and the derivative there of the function that
     /// [`approx_value`](Self::approx_value) evaluates.
     pub(crate) fn newton(&self, guess: Complex64) -> Option<(Complex64, Complex64)> {
-        if guess == Complex64::ZERO && self.vanishes_at_origin() {
-            let slope = self.approx_jet(guess, self.log(guess)).1;
-            return Some((guess, if slope.is_finite() { slope } else { Complex64::ZERO }));
+        let zero = Complex64::ZERO;
+        let at_origin = || {
+            let slope = self.approx_jet(zero, self.log(zero)).1;
+            Some((zero, if slope.is_finite() { slope } else { zero }))
+        };
+        if guess == zero && self.vanishes_at_origin() {
+            return at_origin();
         }
-        self.newton_avoiding(guess, &[], 80)
+        // The root of the divided-out power may be the nearer one.
+        let found = self.newton_avoiding(guess, &[], 80);
+        let is_further = |(root, _): (Complex64, _)| (root - guess).l1_norm() > guess.l1_norm();
+        if self.least_order.mid() > 0.0 && found.is_none_or(is_further) {
+            at_origin()
+        } else {
+            found
+        }
     }
 
     /// Newton's method on the function divided by `s - root` for each known root.

@@ -35,8 +35,14 @@ pub(super) fn obstacle(member: &Member, region: &Region, budget: &Budget) -> Rea
     budget.check().map_or_else(Reason::from, |()| Reason::Inconclusive(reason.into()))
 }
 
-/// Whether all principal roots of a function without parameters are in the region.
-pub(crate) fn judge(function: &QuasiPolynomial, region: &Region, budget: &Budget) -> Judgement {
+/// Whether all principal roots of a function without parameters are in the region. The last
+/// search may take so many `steps`.
+pub(crate) fn judge(
+    function: &QuasiPolynomial,
+    region: &Region,
+    steps: usize,
+    budget: &Budget,
+) -> Judgement {
     let member = match Member::of(function) {
         Ok(member) if member.parts.is_empty() => return Judgement::Unstable(None),
         Ok(member) => member,
@@ -64,7 +70,7 @@ pub(crate) fn judge(function: &QuasiPolynomial, region: &Region, budget: &Budget
     // Without a bound on the roots, one may still be found in growing squares.
     let window = member.wide_window(region);
     for area in window.map_or_else(|| member.trial_windows(), |window| vec![window]) {
-        let steps = if window.is_some() { THOROUGH } else { THOROUGH / 100 };
+        let steps = if window.is_some() { steps } else { THOROUGH / 100 };
         let found = member.search(area, region, Goal::Outside, steps, budget);
         let distance = |root: &LocatedRoot| region.approx_distance(root.center()).0 - root.radius();
         if let Some(root) = found

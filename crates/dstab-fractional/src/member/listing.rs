@@ -23,6 +23,7 @@ pub struct PrincipalRoots {
     is_complete: bool,
     is_infinite: bool,
     infinitely_many_outside: bool,
+    complete_right_of: Option<f64>,
     reason: Option<Reason>,
 }
 
@@ -35,6 +36,12 @@ impl PrincipalRoots {
     /// Whether every principal root is listed.
     pub fn is_complete(&self) -> bool {
         self.is_complete
+    }
+
+    /// With infinitely many roots: a real part, if one was found, such that every root to the right
+    /// of it is listed.
+    pub fn complete_right_of(&self) -> Option<f64> {
+        self.complete_right_of
     }
 
     /// Whether the function has infinitely many roots, as it does with a dead time.
@@ -80,7 +87,8 @@ impl Member {
 /// Encloses the principal roots of a function without parameters, and places them.
 ///
 /// Without a dead time it lists them all. With one it lists all that are not in the region, if
-/// those are finitely many, and about a dozen others: the rightmost that it finds.
+/// those are finitely many, and about a dozen others: the rightmost, as far as
+/// [`complete_right_of`](PrincipalRoots::complete_right_of) says.
 ///
 /// ```
 /// use dstab_expr::QuasiPolynomial;
@@ -120,6 +128,8 @@ pub fn principal_roots(
     if is_infinite || !is_counted {
         add_sample(&member, region, &mut roots);
     }
+    let complete_right_of =
+        is_infinite.then(|| complete(&member, region, &mut roots, budget)).flatten();
     match member.origin_multiplicity() {
         Some(0) if vanishes_at_origin(function, &member) => {
             let at_origin = |root: &LocatedRoot| overlap(bounds(root), Zero::zero());
@@ -152,6 +162,7 @@ pub fn principal_roots(
         is_complete: is_counted && !is_infinite,
         is_infinite,
         infinitely_many_outside,
+        complete_right_of: complete_right_of.filter(|_| member.origin_multiplicity().is_some()),
         reason,
     })
 }
@@ -168,6 +179,43 @@ fn add_sample(member: &Member, region: &Region, roots: &mut Vec<LocatedRoot>) {
             root.place() != Place::Inside || root.center().re >= last - 1e-9 * last.abs()
         });
     }
+}
+
+/// Adds all roots to the right of a line, as far left as is quick, and returns that real part.
+fn complete(
+    member: &Member,
+    region: &Region,
+    roots: &mut Vec<LocatedRoot>,
+    budget: &Budget,
+) -> Option<f64> {
+    let mut parts: Vec<_> = roots.iter().map(|root| root.center().re).collect();
+    parts.sort_by(|a, b| b.total_cmp(a));
+    let (unit, rightmost) = (1.0 / member.span, parts.first().copied().unwrap_or(0.0));
+    // Just left of the last listed root, then of ever fewer. A neutral chain has no rightmost root.
+    let counts = [SAMPLE, SAMPLE / 2, 2, 1].into_iter();
+    let behind = counts.filter_map(|count| parts.get(count - 1).or(parts.last()));
+    let ahead = [1e-3, 1e-2, 0.1, 1.0].map(|step| rightmost + step * unit);
+    let mut lines: Vec<_> = behind.map(|part| part - 2e-3 * unit).chain(ahead).collect();
+    lines.dedup();
+    lines.into_iter().find_map(|line| {
+        // A short decimal, since it is printed.
+        let digits = (3.5 + (line.abs() / unit).log10().max(0.0)) as usize;
+        let line: f64 = format!("{line:.digits$e}").parse().ok()?;
+        let window =
+            member.window_right_of(line.next_down(), member.root_radius(line.next_down())?)?;
+        let found = member.search(window, region, Goal::All, THOROUGH / 10, budget);
+        found.is_complete.then_some(())?;
+        let is_new = |old: &LocatedRoot| {
+            old.center().re < line
+                && !found.roots.iter().any(|new| overlap(bounds(old), bounds(new)))
+        };
+        // A root that the first search placed keeps that proof.
+        let is_placed = found.roots.iter().all(|root| root.place() != Place::Unknown);
+        (is_placed || roots.iter().any(|root| root.place() == Place::Unknown)).then_some(())?;
+        roots.retain(is_new);
+        roots.extend(found.roots);
+        Some(line)
+    })
 }
 
 /// How many principal roots are not in the region: those with `0 ≤ arg s ≤ π` or `s = 0`, and those

@@ -19,6 +19,7 @@ pub use chains::leaves_out_infinitely_many;
 pub use commensurate::commensurate_roots;
 pub(crate) use judge::judge;
 pub use listing::{PrincipalRoots, half_plane_counts, principal_roots};
+pub(crate) use search::THOROUGH;
 
 /// `coefficient · s^order · exp(-delay · s)`.
 #[derive(Clone, Copy, Debug)]
@@ -28,12 +29,28 @@ pub(crate) struct Term {
     pub(crate) delay: Interval,
 }
 
+/// The first term with exactly the same order, and with the same delay. Intervals cannot show that.
+#[derive(Clone, Copy)]
+pub(crate) struct Labels {
+    order: usize,
+    delay: usize,
+}
+
+impl Labels {
+    pub(crate) fn of(terms: &[dstab_expr::Term]) -> Vec<Self> {
+        let labels = |term: &dstab_expr::Term| Self {
+            order: terms.iter().take_while(|other| other.order() != term.order()).count(),
+            delay: terms.iter().take_while(|other| other.delay() != term.delay()).count(),
+        };
+        terms.iter().map(labels).collect()
+    }
+}
+
 /// A term after normalisation, with its data rounded for guessing.
 #[derive(Clone, Copy)]
 struct Part {
     term: Term,
-    /// Parts with the same label have exactly the same order.
-    label: usize,
+    labels: Labels,
     /// The order, if it is a natural number.
     power: Option<u32>,
     coefficient: Complex64,
@@ -59,20 +76,19 @@ fn is_same_point(a: Interval, b: Interval) -> bool {
 }
 
 impl Member {
-    /// Terms with the same label are known to have the same order, which intervals cannot show. A
-    /// neutral function whose highest order is not a float needs this.
-    pub(crate) fn labelled(terms: impl Iterator<Item = (usize, Term)>) -> Self {
+    pub(crate) fn labelled(terms: impl Iterator<Item = (Labels, Term)>) -> Self {
         let mut parts: Vec<Part> = Vec::with_capacity(terms.size_hint().0);
-        for (label, term) in terms {
+        for (labels, term) in terms {
             let is_like = |part: &&mut Part| {
-                (part.label == label || is_same_point(part.term.order, term.order))
-                    && is_same_point(part.term.delay, term.delay)
+                (part.labels.order == labels.order || is_same_point(part.term.order, term.order))
+                    && (part.labels.delay == labels.delay
+                        || is_same_point(part.term.delay, term.delay))
             };
             match parts.iter_mut().find(is_like) {
                 Some(part) => part.term.coefficient += &term.coefficient,
                 None => parts.push(Part {
                     term,
-                    label,
+                    labels,
                     power: None,
                     coefficient: Complex64::ZERO,
                     order: term.order.mid(),
@@ -82,18 +98,16 @@ impl Member {
         }
         parts.retain(|part| !part.term.coefficient.is_zero());
         let lowest = parts.iter().copied().min_by(|a, b| a.order.total_cmp(&b.order));
-        let earliest = (0..parts.len()).min_by(|&a, &b| parts[a].delay.total_cmp(&parts[b].delay));
+        let earliest = parts.iter().copied().min_by(|a, b| a.delay.total_cmp(&b.delay));
         if let Some((lowest, earliest)) = lowest.zip(earliest) {
-            let least_delay = parts[earliest].term.delay;
-            for (index, part) in parts.iter_mut().enumerate() {
-                let term = &mut part.term;
-                term.order = if part.label == lowest.label {
-                    Interval::ZERO
-                } else {
-                    term.order - lowest.term.order
-                };
+            let above =
+                |is_same, x: Interval, least| if is_same { Interval::ZERO } else { x - least };
+            for part in &mut parts {
+                let (term, labels) = (&mut part.term, part.labels);
+                term.order =
+                    above(labels.order == lowest.labels.order, term.order, lowest.term.order);
                 term.delay =
-                    if index == earliest { Interval::ZERO } else { term.delay - least_delay };
+                    above(labels.delay == earliest.labels.delay, term.delay, earliest.term.delay);
                 (part.coefficient, part.order, part.delay) =
                     (term.coefficient.mid(), term.order.mid(), term.delay.mid());
                 let power = part.order as u32;
@@ -125,20 +139,12 @@ impl Member {
             .iter()
             .map(|term| term.delay())
             .min_by(|a, b| values.real(a).mid().total_cmp(&values.real(b).mid()));
-        let enclosed = terms.iter().map(|term| {
-            let label = terms.iter().take_while(|other| other.order() != term.order()).count();
-            let delay =
-                least_delay.map_or(Interval::ZERO, |least| values.real(&(term.delay() - least)));
-            (
-                label,
-                Term {
-                    coefficient: values.complex(term.coefficient()),
-                    order: values.real(term.order()),
-                    delay,
-                },
-            )
+        let enclosed = terms.iter().map(|term| Term {
+            coefficient: values.complex(term.coefficient()),
+            order: values.real(term.order()),
+            delay: least_delay.map_or(Interval::ZERO, |least| values.real(&(term.delay() - least))),
         });
-        let member = Self::labelled(enclosed);
+        let member = Self::labelled(Labels::of(terms).into_iter().zip(enclosed));
         if !member.is_known() {
             return Err(Reason::Undefined(
                 "a coefficient, order or delay has no value in floating point".into(),

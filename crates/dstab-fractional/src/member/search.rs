@@ -14,7 +14,7 @@ use super::winding::Walker;
 
 /// The steps along edges that a quick count may take, and a thorough one.
 pub(super) const QUICK: usize = 8_000;
-pub(super) const THOROUGH: usize = 1_000_000;
+pub(crate) const THOROUGH: usize = 1_000_000;
 
 /// What a search must tell.
 #[derive(Clone, Copy, PartialEq)]
@@ -81,6 +81,11 @@ impl Member {
             1.1 * arcs.iter().map(|arc| most(arc.enclose_at(arc.range()))).fold(1.0, f64::max)
         };
         let radius = self.root_radius(left).or_else(|| region.holds_infinity().then(extent))?;
+        self.window_right_of(left, radius)
+    }
+
+    /// A rectangle with all the points right of `left` that are within `radius` of the origin.
+    pub(super) fn window_right_of(&self, left: f64, radius: f64) -> Option<ComplexInterval> {
         let left = left.max(-radius);
         let window = ComplexInterval::new(
             Interval::new(left, radius.max(left + radius)),
@@ -144,17 +149,20 @@ impl Member {
                 }
             }
             match count {
-                Some(count) => found.roots.push(LocatedRoot::new(
-                    area.mid(),
-                    area.radius(),
-                    count,
-                    place_of(region, area),
-                )),
+                Some(count) => found.roots.push(self.cluster(area, count, region)),
                 None if goal == Goal::Count => return Found { is_complete: false, ..found },
                 None => found.is_complete = false,
             }
         }
         found
+    }
+
+    /// A disk for the roots in a rectangle. One that meets the real axis is centred on it.
+    fn cluster(&self, area: ComplexInterval, count: usize, region: &Region) -> LocatedRoot {
+        let is_level = self.is_real && area.im.contains(0.0);
+        let im = if is_level { area.im.hull(-area.im) } else { area.im };
+        let around = ComplexInterval::new(area.re, im);
+        LocatedRoot::new(around.mid(), around.radius(), count, place_of(region, area))
     }
 
     /// The two halves of a cell with their counts. `None` if its roots cannot be separated.

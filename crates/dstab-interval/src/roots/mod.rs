@@ -1,5 +1,6 @@
 //! Where the roots of one polynomial lie relative to a region.
 
+mod nearby;
 mod sides;
 
 use std::cmp::Ordering;
@@ -11,6 +12,8 @@ use dstab_poly::{IsolatedRoots, Poly, RootDisk, enclose_roots};
 use dstab_proof::Budget;
 use dstab_region::{Location, Region};
 use num_traits::Zero;
+
+pub(crate) use self::nearby::locate_nearby_roots;
 
 /// The distinct roots by rising real part, each inside the region, on its boundary or outside it.
 ///
@@ -55,7 +58,8 @@ pub fn locate_roots(
         region.primitives().iter().map(|p| sides::of_roots(p, &mut isolated, budget)).collect();
     sorted(isolated.roots().iter().enumerate().map(|(index, root)| {
         let sides: Vec<_> = by_primitive.iter().map(|sides| sides[index]).collect();
-        located(root.center(), root.radius(), root.multiplicity(), place_of_sides(region, &sides))
+        let place = place_of_sides(region, &sides);
+        tidied(LocatedRoot::new(root.center(), root.radius(), root.multiplicity(), place), region)
     }))
 }
 
@@ -66,20 +70,33 @@ pub fn locate_enclosed_roots(
     ascending: &[ComplexInterval],
     region: &Region,
 ) -> Option<Vec<LocatedRoot>> {
-    let locate =
-        |d: &RootDisk| located(d.center(), d.radius(), d.count(), place_of_disk(region, d));
+    let locate = |disk: &RootDisk| of_disk(disk.center(), disk.radius(), disk.count(), region);
     Some(sorted(enclose_roots(ascending)?.iter().map(locate)))
 }
 
-/// Moves the centre onto an axis that the disk meets, so that rounding noise is not reported.
-fn located(mut center: Complex64, mut radius: f64, count: usize, place: Place) -> LocatedRoot {
-    let noise = radius;
+/// A disk with so many roots, and its place.
+fn of_disk(center: Complex64, radius: f64, count: usize, region: &Region) -> LocatedRoot {
+    tidied(LocatedRoot::new(center, radius, count, place_of_disk(region, center, radius)), region)
+}
+
+/// Moves the centre onto an axis that the disk meets, so that rounding noise is not reported. That
+/// enlarges the disk, so it is done only where the place stays true of it. A root beyond the range of
+/// floats gets the largest float, and an infinite radius.
+fn tidied(root: LocatedRoot, region: &Region) -> LocatedRoot {
+    let (mut center, mut radius, place) = (root.center(), root.radius(), root.place());
+    if !center.is_finite() {
+        let [re, im] = [center.re, center.im].map(|part| part.clamp(f64::MIN, f64::MAX));
+        return LocatedRoot::new(Complex64::new(re, im), f64::INFINITY, root.multiplicity(), place);
+    }
     for part in [&mut center.re, &mut center.im] {
-        if part.abs() <= noise {
+        if part.abs() <= root.radius() {
             radius = add_up(radius, std::mem::take(part).abs());
         }
     }
-    LocatedRoot::new(center, radius, count, place)
+    let is_true = center == root.center()
+        || matches!(place, Place::On | Place::Unknown)
+        || place_of_disk(region, center, radius) == place;
+    if is_true { LocatedRoot::new(center, radius, root.multiplicity(), place) } else { root }
 }
 
 fn sorted(roots: impl Iterator<Item = LocatedRoot>) -> Vec<LocatedRoot> {
@@ -88,14 +105,14 @@ fn sorted(roots: impl Iterator<Item = LocatedRoot>) -> Vec<LocatedRoot> {
     roots
 }
 
-fn place_of_disk(region: &Region, disk: &RootDisk) -> Place {
-    if disk.radius() == 0.0 && disk.center().is_zero() {
+fn place_of_disk(region: &Region, center: Complex64, radius: f64) -> Place {
+    if radius == 0.0 && center.is_zero() {
         let sides: Vec<_> = region.primitives().iter().map(|p| p.side(&Zero::zero())).collect();
         return place_of_sides(region, &sides);
     }
     // A point is off the boundary too if a whole neighbourhood of it misses the region.
     let widened = |x: Interval| Interval::new(x.lo().next_down(), x.hi().next_up());
-    let bounds = disk.bounds();
+    let bounds = ComplexInterval::around(center, radius);
     let neighbourhood = ComplexInterval::new(widened(bounds.re), widened(bounds.im));
     match region.locate(bounds) {
         Location::Inside => Place::Inside,

@@ -41,6 +41,7 @@ impl Union {
         Self(vec![("well-posedness".into(), Matrix::from_fn(2, 2, entry))])
     }
 
+    /// Equal enclosures are enough, since a proof covers every form within them.
     fn mirrors_into(&self, other: &Self) -> bool {
         let is_there = |image: Matrix| other.0.iter().any(|form| form.1 == image);
         self.0.iter().all(|form| is_there(form.1.map(ComplexInterval::conj)))

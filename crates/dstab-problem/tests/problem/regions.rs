@@ -51,7 +51,7 @@ fn faults_have_a_place() {
         ("decay(@k)", "varies"),
         ("@damping(1)", "below 1"),
         ("@sector(45)", "radians"),
-        ("@halfplane(0, 1e-20 + j*(sqrt(2)*sqrt(3) - sqrt(6)))", "rounding"),
+        ("@halfplane(0, 1e-120 + j*(sqrt(2)*sqrt(3) - sqrt(6)))", "rounding"),
         ("@sampled_overshoot(0.1)", "use `overshoot`"),
         ("@!(disk(-1, 1) & disk(1, 1))", "touch"),
         (&deep, "nested"),

@@ -43,7 +43,7 @@ fn filled(panel: Panel, report: &MapReport, level: f64) -> Panel {
     }
     panel
         .layer(Layer::fill(of(Class::Unstable), Color::UNSTABLE).label("proved unstable"))
-        .layer(Layer::fill(stable, Color::STABLE).outlined().label("proved stable"))
+        .layer(Layer::fill(stable, Color::STABLE).sealed().label("proved stable"))
 }
 
 /// Round values of the last axis, spread over the part where something is stable.

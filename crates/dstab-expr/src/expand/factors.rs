@@ -1,0 +1,104 @@
+//! The factors of denominators, and what two of them share.
+
+use std::collections::HashMap;
+
+use dstab_arith::{ComplexRational, Rational};
+use dstab_poly::{Fingerprint, Monomial};
+use num_traits::One;
+
+use super::series::{Key, Series};
+use super::written::Parts;
+use crate::ComplexPoly;
+
+/// One factor of a denominator.
+pub(super) struct Factor {
+    pub(super) value: Series,
+    pub(super) written: Parts,
+    /// The same as a polynomial: see [`Factors::as_polynomial`].
+    polynomial: ComplexPoly,
+    fingerprint: Fingerprint,
+}
+
+/// Numbered factors. No two are constant multiples of each other.
+#[derive(Default)]
+pub(super) struct Factors {
+    pub(super) all: Vec<Factor>,
+    by_normal_form: HashMap<Series, usize>,
+    /// What terms hold besides a natural power of `s`: fractional powers and dead times.
+    extras: Vec<Key>,
+    extra_numbers: HashMap<Key, usize>,
+}
+
+fn lead(series: &Series) -> ComplexRational {
+    series.monomials().next().map_or(One::one(), |term| term.1.clone())
+}
+
+impl Factors {
+    /// Variable 0 is `s`, the even ones are the parameters and atoms, and the odd ones the extras.
+    /// An identity between such polynomials holds between the series.
+    fn as_polynomial(&mut self, series: &Series) -> ComplexPoly {
+        let mut terms = Vec::new();
+        for (key, coefficient) in &series.0 {
+            let natural = usize::try_from(key.power.floor()).unwrap_or(0);
+            let extra = Key { power: &key.power - Rational::from(natural), ..key.clone() };
+            let mut base = Monomial::power_of(0, natural);
+            if extra != Key::one() {
+                let number = *self.extra_numbers.entry(extra.clone()).or_insert_with(|| {
+                    self.extras.push(extra);
+                    self.extras.len() - 1
+                });
+                base = base.times(&Monomial::power_of(2 * number + 1, 1));
+            }
+            let renumbered = coefficient.renumbered(|variable| 2 * variable + 2);
+            terms.extend(renumbered.terms().map(|(m, c)| (m.times(&base), c.clone())));
+        }
+        terms.into_iter().collect()
+    }
+
+    fn as_series(&self, polynomial: &ComplexPoly) -> Series {
+        let mut series = Series::default();
+        for (monomial, c) in polynomial.terms() {
+            let (mut key, mut rest) = (Key::one(), Monomial::default());
+            for (variable, exponent) in monomial.powers() {
+                match variable {
+                    0 => key.power += Rational::from(exponent),
+                    _ if variable % 2 == 0 => {
+                        rest = rest.times(&Monomial::power_of(variable / 2 - 1, exponent));
+                    }
+                    _ => key = (0..exponent).fold(key, |k, _| k.times(&self.extras[variable / 2])),
+                }
+            }
+            series.add_term(key, ComplexPoly::from_iter([(rest, c.clone())]));
+        }
+        series
+    }
+
+    /// Writes `1/value` as `scale/factor`. A factor keeps the scaling and the form that it was first
+    /// `written` with.
+    pub(super) fn intern(
+        &mut self,
+        value: Series,
+        written: Option<Parts>,
+    ) -> (Monomial, ComplexRational) {
+        let inverse = ComplexRational::one() / lead(&value);
+        let normal = value.map(|c| c.scaled(&inverse));
+        if normal == Series::one() {
+            return (Monomial::default(), inverse);
+        }
+        let index = *self.by_normal_form.entry(normal).or_insert(self.all.len());
+        if index == self.all.len() {
+            let polynomial = self.as_polynomial(&value);
+            let written = written.unwrap_or_else(|| Parts::of(value.clone(), None));
+            let fingerprint = Fingerprint::new(&polynomial, 0);
+            self.all.push(Factor { value, written, polynomial, fingerprint });
+        }
+        (Monomial::power_of(index, 1), lead(&self.all[index].value) * inverse)
+    }
+
+    /// A divisor of both factors that holds `s`, then the two quotients.
+    pub(super) fn shared(&self, first: usize, second: usize) -> Option<[Series; 3]> {
+        let (a, b) = (&self.all[first], &self.all[second]);
+        a.fingerprint.meets(&b.fingerprint).then_some(())?;
+        Some(a.polynomial.common_factor(&b.polynomial, 0)?.map(|p| self.as_series(&p)))
+    }
+}

@@ -1,0 +1,69 @@
+//! A numerator in the factors that it was written with.
+
+use std::rc::Rc;
+
+use dstab_poly::Monomial;
+
+use super::series::{Series, common, quotient};
+use crate::Span;
+
+/// One factor of a numerator.
+#[derive(Debug)]
+pub(super) struct Part {
+    pub(super) value: Series,
+    /// The products that it is the sum of; none if it reads better multiplied out.
+    pub(super) summands: Vec<Parts>,
+    /// Where it was typed, if it was.
+    pub(super) span: Option<Span>,
+}
+
+/// A product of powers of parts.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Parts(pub(super) Vec<(Rc<Part>, usize)>);
+
+impl Parts {
+    pub(super) fn of(value: Series, span: Option<&Span>) -> Self {
+        Self::sum(value, Vec::new(), span)
+    }
+
+    pub(super) fn sum(value: Series, summands: Vec<Self>, span: Option<&Span>) -> Self {
+        Self(vec![(Rc::new(Part { value, summands, span: span.cloned() }), 1)])
+    }
+
+    pub(super) fn include(&mut self, other: &Self) {
+        self.0.extend(other.0.iter().cloned());
+    }
+
+    pub(super) fn raised(&self, exponent: usize) -> Self {
+        let raise = |(part, own): &(Rc<Part>, usize)| (part.clone(), own.saturating_mul(exponent));
+        Self(self.0.iter().map(raise).filter(|power| power.1 > 0).collect())
+    }
+
+    /// Whether multiplying out would lose a factor with roots of its own.
+    pub(super) fn has_structure(&self) -> bool {
+        let is_number = |part: &Part| part.value.free_of_s().is_some_and(|c| c.total_degree() == 0);
+        let mut others = self.0.iter().filter(|power| !is_number(&power.0));
+        let is_single = others.clone().count() == 1;
+        others.any(|(part, exponent)| {
+            part.value.0.len() > 1 && !(is_single && *exponent == 1 && part.summands.is_empty())
+        })
+    }
+
+    /// The product over `divisor`, which divides all its terms.
+    pub(super) fn without(&self, divisor: &Monomial) -> Self {
+        let (mut left, mut parts) = (divisor.clone(), Self::default());
+        for (part, exponent) in &self.0 {
+            let mut whole = *exponent;
+            while whole > 0 {
+                let shared = common(&left, &part.value.content());
+                if shared.degree() == 0 {
+                    parts.0.push((part.clone(), whole));
+                    break;
+                }
+                parts.include(&Self::of(part.value.without(&shared), part.span.as_ref()));
+                (left, whole) = (quotient(&left, &shared), whole - 1);
+            }
+        }
+        parts
+    }
+}

@@ -1,0 +1,112 @@
+//! Which roots are poles, and which roots are listed.
+
+use std::f64::consts::PI;
+
+use dstab::arith::Complex64;
+use dstab::{Budget, Method, Problem};
+
+use crate::support::{
+    assert_area, bracket_by, closes_on, feedback, problem, roots, verdict, verdict_by,
+};
+
+fn function(problem: &Problem) -> String {
+    problem.characteristic(&Budget::default()).unwrap().to_string()
+}
+
+#[test]
+fn a_quotient_drops_what_the_denominators_share() {
+    let closed = |plant: &str| {
+        function(&feedback(plant, "1/s", "uncertain = { a = [1, 2], q = [0.2, 0.8] }"))
+    };
+    for (nested, flat) in [
+        ("(1/(s-1))/(1 + 3/(s-1))", "1/(s + 2)"),
+        ("1/(s-1)/(1 + 3/(s-1))", "1/(s + 2)"),
+        ("(1/s^2)/(1 + (s + 2)/s^2)", "1/(s^2 + s + 2)"),
+        ("(1/s^q)/(1 + 1/s^q)", "1/(s^q + 1)"),
+        // Written in other factors above and below.
+        ("(1/(s^2 - a^2))/(1 + 5/((s - a)*(s + a)))", "1/(s^2 - a^2 + 5)"),
+        ("(1/(s^2 - 1))/(1 + 3/(s - 1))", "1/((s + 1)*(s + 2))"),
+        // Two impedances in parallel.
+        ("(1/(a*s))*2/(1/(a*s) + 2)", "2/(2*a*s + 1)"),
+        // A sum has the least common denominator, however its terms are factored.
+        ("1/(s - 1) + 1/(s^2 - 1)", "(s + 2)/(s^2 - 1)"),
+    ] {
+        assert_eq!(closed(nested), closed(flat), "{nested}");
+    }
+}
+
+#[test]
+fn a_product_cancels_nothing_and_the_hidden_pole_is_named() {
+    for (plant, controller, place) in [
+        (
+            "1/(s - 1)",
+            "(s - 1)/(s + 1)",
+            "`s - 1` in the plant, which a zero from `s - 1` in the controller",
+        ),
+        ("(s - 1)/(s - 1)", "1/s", "`s - 1` in the plant, which a zero from `s - 1` in the plant"),
+        ("s/(s + 1)", "1/s", "`s` in the controller, which a zero from `s` in the plant"),
+        // A Smith predictor cancels its plant's poles.
+        ("2*exp(-0.2*s)/(s - 1)", "3/(1 + 3*2/(s - 1)*(1 - exp(-0.2*s)))", "`s - 1` in the plant"),
+    ] {
+        let problem = feedback(plant, controller, "");
+        let root = verdict_by(Method::Auto, &problem).witness().unwrap().root().unwrap();
+        let note = problem.characteristic(&Budget::default()).unwrap().hidden_pole(&[], root);
+        assert!(note.as_ref().is_some_and(|note| note.contains(place)), "{plant}: {note:?}");
+    }
+    // This pole is only not moved far enough.
+    let weak = feedback("(s + 2)/(s - 1)", "0.1", "");
+    let root = verdict_by(Method::Auto, &weak).witness().unwrap().root().unwrap();
+    assert_eq!(weak.characteristic(&Budget::default()).unwrap().hidden_pole(&[], root), None);
+}
+
+#[test]
+fn a_smith_predictor_has_the_poles_of_its_flat_form() {
+    let controller = "(1.8 + 4/s)/(1 + (1.8 + 4/s)*(1 - exp(-8*s))/(s + 1))";
+    assert_eq!(verdict(&feedback("exp(-8*s)/(s + 1)", controller, "")), "stable");
+    let flat = "s*(s + 1) + (1.8*s + 4)*(1 - exp(-8*s) + exp(-L*s))";
+    let area = crate::support::mapped(&problem(flat, "design.L = [6, 10]"), 1e-3).area();
+    let nested = feedback("exp(-L*s)/(s + 1)", controller, "design.L = [6, 10]");
+    assert_area(&nested, 1e-3, area.stable, area.undecided);
+}
+
+#[test]
+fn the_rightmost_roots_of_a_delay_system_are_all_listed() {
+    for (function, root, count) in [
+        ("(s + 1)^2*(s + 10 + exp(-s))", Complex64::from(-1.0), 2),
+        ("(s + 0.3)^3*(s + 10 + exp(-s))", (-0.3).into(), 3),
+        ("(s^2 + 0.2*s + 4.01)^2*(s + 10 + exp(-s))", Complex64::new(-0.1, 2.0), 2),
+        // Critical damping: s + exp(-1) exp(-s) has a double root at -1.
+        ("s + exp(-1 - s)", (-1.0).into(), 2),
+        ("(s + 0.2)^2*(s + 3 + 0.5*s*exp(-s))", (-0.2).into(), 2),
+    ] {
+        let report = roots(&problem(function, ""));
+        let near = report.roots().iter().filter(|x| (x.center() - root).norm() < 1e-3);
+        assert_eq!(near.map(|x| x.multiplicity()).sum::<usize>(), count, "{function}");
+        assert!(
+            report.complete_right_of().unwrap() < root.re && report.reason().is_none(),
+            "{function}"
+        );
+    }
+}
+
+#[test]
+fn a_dead_time_grows_only_to_zero() {
+    // s + 1 + 2 exp(-L s) fails at this delay.
+    let limit = 2.0 * PI / 27f64.sqrt();
+    for (delay, rest, margin) in [
+        ("L", "L = [0, 0.5]", (limit - 0.25) / 0.25),
+        ("L", "L = [0.1, 0.3]", (limit - 0.2) / 0.1),
+        ("0.2*(1 + d)", "d = [-0.5, 0.5]", (limit / 0.2 - 1.0) / 0.5),
+        ("0.3 - d", "d = [0, 0.2]", (limit - 0.2) / 0.1),
+        ("a + b", "a = [0, 0.2], b = [0, 0.1]", (limit - 0.15) / 0.15),
+    ] {
+        let function = format!("s + 1 + 2*exp(-({delay})*s)");
+        let bracket =
+            bracket_by(Method::Auto, &problem(&function, &format!("uncertain = {{ {rest} }}")));
+        assert!(closes_on(&bracket, margin, 1e-9), "{delay}: {bracket:?}");
+    }
+    // In a ball it cannot be stopped, and then no failure is claimed.
+    let ball = "[[ball]]\nnorm = 2\nradius = 0.1\ncenter = { L = 0.1, k = 1.1 }";
+    let bracket = bracket_by(Method::Auto, &problem("s + 1 + k*exp(-L*s)", ball));
+    assert!(bracket.upper().is_none() && (0.99..=1.0).contains(&bracket.lower()), "{bracket:?}");
+}

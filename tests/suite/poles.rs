@@ -30,6 +30,7 @@ fn a_quotient_drops_what_the_denominators_share() {
         ("(1/(a*s))*2/(1/(a*s) + 2)", "2/(2*a*s + 1)"),
         // A sum has the least common denominator, however its terms are factored.
         ("1/(s - 1) + 1/(s^2 - 1)", "(s + 2)/(s^2 - 1)"),
+        ("1/(s^0.5 - 1) + 1/(s - 1)", "(s^0.5 + 2)/(s - 1)"),
     ] {
         assert_eq!(closed(nested), closed(flat), "{nested}");
     }
@@ -57,6 +58,27 @@ fn a_product_cancels_nothing_and_the_hidden_pole_is_named() {
     let weak = feedback("(s + 2)/(s - 1)", "0.1", "");
     let root = verdict_by(Method::Auto, &weak).witness().unwrap().root().unwrap();
     assert_eq!(weak.characteristic(&Budget::default()).unwrap().hidden_pole(&[], root), None);
+}
+
+#[test]
+fn a_common_factor_is_found_among_many_parameters() {
+    let (first, second) = ("(s+a)*(s+b)*(s+c)*(s+d)", "(s+a+1)*(s+b+1)*(s+c+1)*(s+d+1)");
+    let ranges = "uncertain = { a = [1, 1.01], b = [2, 2.01], c = [3, 3.01], d = [4, 4.01] }";
+    // Adding 0 multiplies a denominator out.
+    let sum = |zero| {
+        problem(&format!("1 + 10*{first}/((s-1)*{first}{zero}) + 1/((s-1)*{second}{zero})"), ranges)
+    };
+    assert_eq!(function(&sum(" + 0")), function(&sum("")));
+}
+
+#[test]
+fn a_condensed_constant_cancels_from_all_of_a_fraction() {
+    let long = "(sqrt(2) + sqrt(3) + sqrt(5) + sqrt(7) + 1)^3";
+    for (sign, shift, expected) in [("-", 0.5, "unstable"), ("+", -0.5, "stable")] {
+        let function = format!("1/({long}/({long}*s {sign} {long})) + {shift}");
+        assert_eq!(verdict(&problem(&function, "")), expected);
+    }
+    assert_eq!(verdict(&problem("s + 1 + sin((exp(-700)^1000)^1000)", "")), "stable");
 }
 
 #[test]
@@ -90,6 +112,11 @@ fn the_rightmost_roots_of_a_delay_system_are_all_listed() {
 }
 
 #[test]
+fn roots_at_the_origin_are_counted_together() {
+    assert_eq!(roots(&problem("s^2*(s + 1 - exp(-s))", "")).on(), 3);
+}
+
+#[test]
 fn a_dead_time_grows_only_to_zero() {
     // s + 1 + 2 exp(-L s) fails at this delay.
     let limit = 2.0 * PI / 27f64.sqrt();
@@ -104,6 +131,12 @@ fn a_dead_time_grows_only_to_zero() {
         let bracket =
             bracket_by(Method::Auto, &problem(&function, &format!("uncertain = {{ {rest} }}")));
         assert!(closes_on(&bracket, margin, 1e-9), "{delay}: {bracket:?}");
+    }
+    // These dead times stay positive, so the gain goes on to a root at 0, where k = -0.6.
+    for delay in ["1 + k^2", "k^2", "11 + k"] {
+        let function = format!("s + k + 0.5 + 0.1*exp(-({delay})*s)");
+        let bracket = bracket_by(Method::Auto, &problem(&function, "uncertain.k = [1, 2]"));
+        assert!(bracket.lower() <= 4.2 && bracket.upper().unwrap() < 4.201, "{delay}: {bracket:?}");
     }
     // In a ball it cannot be stopped, and then no failure is claimed.
     let ball = "[[ball]]\nnorm = 2\nradius = 0.1\ncenter = { L = 0.1, k = 1.1 }";

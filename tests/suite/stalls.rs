@@ -26,9 +26,30 @@ fn the_unit_of_time_and_a_constant_factor_do_not_matter() {
 }
 
 #[test]
+fn a_slow_process_with_a_long_dead_time_is_no_harder() {
+    // T s + k exp(-T s) is stable for 0 < k < π/2.
+    for unit in [1e-6, 1.0, 1e6] {
+        let function = format!("{unit:e}*s + k*exp(-{unit:e}*s)");
+        assert_area(&problem(&function, "design.k = [-1, 3]"), 1e-3, FRAC_PI_2, 1e-9);
+        let neutral = format!("{unit:e}*s + 1 + 0.99*{unit:e}*s*exp(-{unit:e}*s)");
+        assert_eq!(verdict(&problem(&neutral, "")), "stable");
+    }
+    // The chain crosses on the circle where the gain is 1.
+    let round = problem(
+        "(s + 2)*(s + 3) - (0.9 + (x^2 + y^2)/5)*s^2*exp(-s)",
+        "design = { x = [-1, 1], y = [-1, 1] }",
+    );
+    assert_area(&round, 1e-2, FRAC_PI_2, 1e-9);
+}
+
+#[test]
 fn a_lag_that_reaches_zero_is_harmless_however_it_enters() {
     let lag = "uncertain = { T = [0, 0.1], a = [-0.5, 0.5] }\nregion = 'decay(0.1)'";
     assert_eq!(verdict(&problem("(T*(1 + a)*s + 1)*(s + 1) + 1", lag)), "stable");
+    assert_eq!(
+        verdict(&problem("(T*s + 1)*(s + 1 + j) + 0.5", "uncertain.T = [0, 0.1]")),
+        "stable"
+    );
     // For k < 0 a small T puts a root far to the right.
     assert_area(
         &problem("T*k*s^2 + s + 1", "design.k = [-1, 2]\nuncertain.T = [0, 1]"),
@@ -143,6 +164,10 @@ fn a_line_where_orders_cross_leaves_the_rest_of_the_map() {
     assert_area(&problem("s^m + s + 1", "design.m = [0.5, 1.5]"), 1e-2, 1.0, 1e-9);
     // A negative dead time is an advance.
     assert_area(&problem("s + exp(-L*s)", "design.L = [-1, 3]"), 1e-3, FRAC_PI_2, 1e-9);
+    // Whichever way the delays are named, the larger term must come first.
+    for function in ["(s + 1)*exp(-L*s) + 0.5*s*exp(-s)", "(s + 1)*exp(-s) + 0.5*s*exp(-L*s)"] {
+        assert_area(&problem(function, "design.L = [0, 2]"), 1e-2, 1.0, 1e-9);
+    }
     // A neutral chain crosses at |k| = 1.
     assert_area(&problem("s + 1 + k*s*exp(-s)", "design.k = [-2, 2]"), 1e-2, 2.0, 1e-9);
     let damped = problem("s + k*exp(-s)", "region = 'damping(0.3)'\ndesign.k = [0, 1]");
@@ -218,6 +243,13 @@ fn a_long_delay_in_samples_is_no_harder() {
     // In a smaller disk, the roots of z^100 + k have the modulus |k|^0.01.
     let small = problem("z^100 + k*0.9^100", "region = 'disk(0, 0.9)'\ndesign.k = [-2, 2]");
     assert_area(&small, 1e-3, 2.0, 1e-9);
+    assert_eq!(
+        verdict(&problem("z^400 - k", "region = 'disk(0, 10)'\nuncertain.k = [0.1, 0.5]")),
+        "stable"
+    );
+    // These roots have a modulus below 0.65, and the spiral stays above 0.85.
+    let spiral = "region = 'sampled_damping(0.05)'\nuncertain.k = [0, 1]";
+    assert_eq!(verdict(&problem("z^12*(z - 0.5) + 0.001*k", spiral)), "stable");
     let shifted = "region = 'disk(0.05, 1)'\nuncertain.k = [-1, 1]";
     assert_eq!(verdict(&problem("z^100 + k*0.949^100", shifted)), "stable");
     assert_eq!(verdict(&problem("z^100 + k*0.951^100", shifted)), "unstable");

@@ -63,6 +63,12 @@ fn is_stable(piece: &Piece<'_>) -> bool {
     piece.class == Class::Stable
 }
 
+fn is_all_unstable(map: &Map) -> bool {
+    let mut all = true;
+    map.for_each_piece(|piece| all &= piece.class == Class::Unstable);
+    all
+}
+
 fn describe(json: &mut Value, problem: &Problem, report: &MapReport) {
     let (map, area) = (report.map(), report.map().area());
     json["axes"] = axis_names(problem).collect();
@@ -110,8 +116,7 @@ fn summary(problem: &Problem, report: &MapReport, json: &Value) -> String {
         None if report.reason().is_some() => {
             text += &row("stable", &format!("nothing proved; undecided {measure} {undecided}"));
         }
-        // What is left is the rounding of the sums.
-        None if area.undecided <= 1e-12 * area.unstable => {
+        None if is_all_unstable(map) => {
             text += &row("stable", "none: at every design in the domain, some member fails");
         }
         None => {

@@ -16,6 +16,7 @@ pub struct Chart {
     pub(crate) range: Interval,
     point: Option<Arc<dyn Fn(f64) -> Complex64 + Send + Sync>>,
     conditions: Vec<RealFunction>,
+    pub(crate) screen: Option<Arc<Form>>,
 }
 
 impl std::fmt::Debug for Chart {
@@ -27,7 +28,7 @@ impl std::fmt::Debug for Chart {
 impl Chart {
     /// `form` for `t` in `range`.
     pub fn new(form: Arc<Form>, range: Interval) -> Self {
-        Self { form, range, point: None, conditions: Vec::new() }
+        Self { form, range, point: None, conditions: Vec::new(), screen: None }
     }
 
     /// A chart with no zero just where `value` is positive. That is a real polynomial in the
@@ -46,6 +47,14 @@ impl Chart {
             Form::new(&blend, parameter_count, dependents)?.into(),
             Interval::new(0.0, 1.0),
         ))
+    }
+
+    /// Offers a second function of the same variables, which vanishes wherever this one does. Either
+    /// may then show that there is no zero.
+    #[must_use]
+    pub fn with_screen(mut self, screen: Self) -> Self {
+        self.screen = Some(screen.form);
+        self
     }
 
     /// Lets the chart vanish wherever one of these functions is not positive.

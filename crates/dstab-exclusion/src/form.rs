@@ -214,6 +214,14 @@ impl Form {
         self.free
     }
 
+    /// About the work of one expansion and its bound, in a budget's units.
+    pub(crate) fn work(&self) -> f64 {
+        let products: usize = self.chains.iter().map(|run| run.terms.len() * run.degree).sum();
+        2.0 + 0.03 * self.monomials.len() as f64
+            + 0.002 * products as f64
+            + 0.5 * self.dependent_count() as f64
+    }
+
     /// The highest power of each variable.
     pub(crate) fn degrees(&self) -> Vec<usize> {
         self.chains.iter().map(|chains| chains.degree).collect()

@@ -23,21 +23,43 @@ pub(crate) struct Piece {
 /// Charts, ready to be searched over a set.
 pub(crate) struct Atlas<'a> {
     pub(crate) shape: &'a Shape,
+    /// The family's charts, and then their screens.
     pub(crate) charts: Vec<Chart>,
+    /// For each screen, the number of its chart.
+    screened: Vec<usize>,
     layouts: Vec<Layout>,
 }
 
 impl<'a> Atlas<'a> {
-    pub(crate) fn new(charts: Vec<Chart>, shape: &'a Shape) -> Self {
+    pub(crate) fn new(mut charts: Vec<Chart>, shape: &'a Shape) -> Self {
+        let mut screened = Vec::new();
+        for index in 0..charts.len() {
+            if let Some(form) = charts[index].screen.clone() {
+                let mut screen = charts[index].clone();
+                screen.form = form;
+                charts.push(screen);
+                screened.push(index);
+            }
+        }
         let layouts = charts.iter().map(|chart| Layout::new(&chart.form, shape)).collect();
-        Self { shape, charts, layouts }
+        Self { shape, charts, screened, layouts }
+    }
+
+    /// The number of the family's own charts.
+    fn own_count(&self) -> usize {
+        self.charts.len() - self.screened.len()
+    }
+
+    /// Whether the piece was last bounded by a screen, whose zeros need not be roots.
+    pub(crate) fn is_screened(&self, piece: &Piece) -> bool {
+        piece.chart >= self.own_count()
     }
 
     /// The same charts, with that of `piece` expanded exactly about it; `None` if it cannot be.
     pub(crate) fn sharpened(&self, piece: &Piece, budget: &Budget) -> Option<Self> {
-        let mut charts = self.charts.clone();
-        charts[piece.chart].form =
-            charts[piece.chart].form.recentred(&piece.bounds, budget)?.into();
+        let mut charts = self.charts[..self.own_count()].to_vec();
+        let chart = charts.get_mut(piece.chart)?;
+        chart.form = chart.form.recentred(&piece.bounds, budget)?.into();
         Some(Self::new(charts, self.shape))
     }
 
@@ -48,7 +70,12 @@ impl<'a> Atlas<'a> {
             bounds: parameters.iter().copied().chain([*range, Interval::ZERO]).collect(),
             hint: Complex64::ZERO,
         };
-        self.charts.iter().enumerate().map(piece).collect()
+        self.charts[..self.own_count()].iter().enumerate().map(piece).collect()
+    }
+
+    /// About the work of bounding one piece, in a budget's units.
+    pub(crate) fn work_per_piece(&self) -> f64 {
+        self.charts.iter().map(|chart| chart.form.work()).fold(0.0, f64::max)
     }
 
     /// The root that a zero in the middle of a piece stands for.
@@ -113,12 +140,41 @@ impl<'a> Examiner<'a> {
         Self { atlas, enclosure, direction: Complex64::ONE, bound, crosswise, tensors }
     }
 
-    /// Bounds a piece; `None` if the function overflows on it or may be undefined.
+    /// Bounds a piece by its chart, or by that chart's screen if it promises more, and notes which in
+    /// the piece. `None` if the function overflows on it or may be undefined.
     pub(crate) fn examine(
         &mut self,
-        piece: &Piece,
+        piece: &mut Piece,
         target: Option<&Target<'_>>,
     ) -> Option<Clearance> {
+        let (screened, count) = (&self.atlas.screened, self.atlas.own_count());
+        let own = piece.chart.checked_sub(count).map_or(piece.chart, |screen| screened[screen]);
+        piece.chart = own;
+        let clearance = self.examine_chart(piece, target);
+        let Some(screen) = screened.iter().position(|&chart| chart == own) else {
+            return clearance;
+        };
+        if clearance.is_some_and(|clearance| clearance.is_everywhere()) {
+            return clearance;
+        }
+        let height = |x: Clearance| x.approx_at(&target.map_or([0.0; 3], |target| target.anchor));
+        piece.chart = count + screen;
+        if let Some(other) = self.examine_chart(piece, target) {
+            if other.is_everywhere() {
+                return Some(other);
+            }
+            let slack: f64 = self.blame(piece).along.iter().sum();
+            let promises = height(other) > 0.0
+                || (height(other) + 4.0 * slack > 0.0 && slack > 16.0 * self.rounding());
+            if promises && clearance.is_none_or(|own| height(own) <= 0.0) {
+                return Some(other);
+            }
+        }
+        piece.chart = own;
+        self.examine_chart(piece, target)
+    }
+
+    fn examine_chart(&mut self, piece: &Piece, target: Option<&Target<'_>>) -> Option<Clearance> {
         let (shape, layout) = (self.atlas.shape, &self.atlas.layouts[piece.chart]);
         if split_balls(shape, layout).any(|ball| ball.gauge(|i| piece.bounds[i]).lo() > 1.0)
             || self.atlas.charts[piece.chart].is_waived_on(&piece.bounds)

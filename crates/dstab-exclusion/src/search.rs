@@ -50,10 +50,10 @@ fn work(
 ) -> (Vec<Piece>, Option<Suspect>, usize) {
     let (mut examiner, mut stack, mut suspect) = (Examiner::new(atlas), vec![piece], None);
     for step in 0..steps {
-        let Some(piece) = stack.pop_if(|_| step % 8 < 7 || budget.check().is_ok()) else {
+        let Some(mut piece) = stack.pop_if(|_| step % 8 < 7 || budget.check().is_ok()) else {
             return (stack, suspect, step);
         };
-        let clearance = examiner.examine(&piece, None);
+        let clearance = examiner.examine(&mut piece, None);
         if clearance.is_some_and(|clearance| clearance.is_everywhere()) {
             continue;
         }
@@ -117,6 +117,7 @@ pub(crate) fn exclude_zero<T>(
         for (left, suspect, steps) in results {
             pending.extend(left);
             done += steps;
+            budget.spend(steps as f64 * atlas.work_per_piece());
             // Inspections thin out, so that a family with false alarms does not drown in them.
             let Some(suspect) = suspect.filter(|s| s.stuck || 8 * inspected * inspected <= done)
             else {

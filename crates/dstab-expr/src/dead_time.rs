@@ -7,8 +7,8 @@ use crate::QuasiPolynomial;
 
 impl QuasiPolynomial {
     /// For each parameter with one of these `[lo, hi]` ranges, the values below and above it at which
-    /// a dead time reaches zero, if there are such. A parameter that is not negative, and that adds
-    /// to a dead time, counts as one itself.
+    /// a dead time changes its sign, if there are such. A parameter that is not negative, and that does
+    /// nothing but add to dead times, counts as one itself.
     ///
     /// ```
     /// use dstab_arith::Rational;
@@ -25,11 +25,14 @@ impl QuasiPolynomial {
         let fractions =
             self.dead_times.iter().filter_map(|x| x.as_fraction(first_part, &mut Vec::new()));
         for [top, _] in fractions {
-            let is_additive = top.terms().all(|term| *term.1 > Rational::ZERO);
+            let is_sum = top.terms().all(|term| *term.1 > Rational::ZERO);
             for index in top.variables().into_iter().filter(|&index| index < ranges.len()) {
                 let (powers, [lo, hi]) = (top.in_powers_of(index), &ranges[index]);
                 let zero = match powers.coefficients() {
-                    [rest, ..] if rest.is_zero() => Some(Rational::ZERO),
+                    all @ [rest, ..] if rest.is_zero() => {
+                        let lowest = all.iter().take_while(|c| c.is_zero()).count();
+                        (lowest % 2 == 1).then_some(Rational::ZERO)
+                    }
                     [rest, slope] => rest
                         .terms()
                         .zip(slope.terms())
@@ -39,6 +42,7 @@ impl QuasiPolynomial {
                         .map(|ratio| -ratio),
                     _ => None,
                 };
+                let is_additive = is_sum && powers.degree() == Some(1) && self.only_delays(index);
                 let [floor, ceiling] = &mut stops[index];
                 match zero.or((is_additive && *lo >= Rational::ZERO).then_some(Rational::ZERO)) {
                     Some(zero) if zero <= *lo => *floor = floor.take().max(Some(zero)),
@@ -50,6 +54,16 @@ impl QuasiPolynomial {
             }
         }
         stops
+    }
+
+    /// Whether a parameter occurs in no coefficient and no order.
+    fn only_delays(&self, index: usize) -> bool {
+        let reads = |variable: usize| match variable.checked_sub(self.parameter_count()) {
+            Some(atom) => self.atoms[atom].parameters().contains(&index),
+            None => variable == index,
+        };
+        let each = self.terms.iter().flat_map(|x| [x.coefficient.variables(), x.order.variables()]);
+        !each.flatten().any(reads)
     }
 
     /// Whether a dead time that is positive for `usual` seems negative for `member`.

@@ -10,6 +10,8 @@ use dstab_arith::{Integer, Interval, Number, Rational};
 
 /// The bits that are kept of a bound.
 const BITS: isize = 320;
+/// A smaller power of two is not told from zero.
+const LEAST_SIZE: isize = -5000;
 /// The bits after the point within a series.
 const POINT: usize = 400;
 /// An argument is halved at most so often.
@@ -26,6 +28,9 @@ fn two_to(exponent: isize) -> Rational {
 }
 
 fn rounded_down(value: &Rational) -> Rational {
+    if size(value) < LEAST_SIZE {
+        return if *value < Rational::ZERO { -two_to(LEAST_SIZE + 1) } else { Rational::ZERO };
+    }
     if value.numerator().bit_len().max(value.denominator().bit_len()) <= BITS as usize {
         return value.clone();
     }

@@ -308,7 +308,7 @@ impl Builder<'_> {
         &self,
         arc: &dstab_region::Arc,
         lead: &Term,
-        is_clear: Option<&dyn Fn(Chart) -> bool>,
+        is_screened: bool,
         charts: &mut Vec<Chart>,
     ) -> Result<(), Reason> {
         let [numerator, denominator] = [arc.numerator(), arc.denominator()]
@@ -334,7 +334,7 @@ impl Builder<'_> {
                 Interval::ZERO
             }
         };
-        let mut range = Interval::new(
+        let range = Interval::new(
             convert(arc.range().lo()).lo().max(0.0),
             convert(arc.range().hi()).hi().min(1.0),
         );
@@ -346,17 +346,11 @@ impl Builder<'_> {
             _ if !self.has_cut() => Side::Upper,
             _ => Side::Principal,
         };
-        // Near its limit, a neutral system is within a hair of zero at every turn of the phase.
-        if let Some(is_clear) = is_clear.filter(|_| top.is_some() && range.lo() == 0.0) {
-            let by_size = Self { by_size: true, ..*self };
-            for end in [1.0, 0.3, 0.15].map(|part| part * range.hi()) {
-                if is_clear(by_size.ray(ray, side, top, Interval::new(0.0, end))?) {
-                    range = Interval::new(end, range.hi());
-                    break;
-                }
-            }
-        }
-        charts.push(self.ray(ray, side, top, range)?);
+        let chart = self.ray(ray, side, top, range)?;
+        charts.push(match is_screened && top.is_some() {
+            true => chart.with_screen(Self { by_size: true, ..*self }.ray(ray, side, top, range)?),
+            false => chart,
+        });
         Ok(())
     }
 
@@ -456,21 +450,18 @@ impl Builder<'_> {
         Ok(vec![self.plain(&excess, Interval::new(0.0, 1.0))?])
     }
 
-    /// All charts but those of dominance. `is_clear` tries to prove that a chart has no zero.
-    pub(crate) fn finite(
-        &self,
-        structure: &Structure<'_>,
-        is_clear: Option<&dyn Fn(Chart) -> bool>,
-    ) -> Result<Vec<Chart>, Reason> {
+    /// All charts but those of dominance.
+    pub(crate) fn finite(&self, structure: &Structure<'_>) -> Result<Vec<Chart>, Reason> {
+        // Near its limit, a neutral system is within a hair of zero at every turn of the phase.
         let delays = self.function.terms().chunk_by(|a, b| a.delay() == b.delay()).count();
-        let is_clear = is_clear.filter(|_| delays == 2 && !structure.rivals.is_empty());
+        let is_screened = delays == 2 && !structure.rivals.is_empty();
         let mut charts = Vec::new();
         let arcs = match self.is_real() && self.region.is_symmetric() {
             true => self.region.upper_arcs(self.scale),
             false => self.region.arcs(self.scale),
         };
         for arc in &arcs {
-            self.arc(arc, structure.lead, is_clear, &mut charts)?;
+            self.arc(arc, structure.lead, is_screened, &mut charts)?;
         }
         if arcs.is_empty() {
             // With no boundary, only a member that is identically zero can fail unseen.

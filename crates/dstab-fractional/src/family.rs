@@ -159,8 +159,7 @@ impl Family for FractionalFamily {
                     own = dominance;
                 }
             }
-            let is_clear = |chart| never_vanishes(vec![chart], set, budget) == Ok(true);
-            own.extend(builder.finite(structure, (set.design_count() == 0).then_some(&is_clear))?);
+            own.extend(builder.finite(structure)?);
             let domain: Vec<_> = structure.domain.iter().map(|x| self.compiled(x)).collect();
             charts.extend(own.into_iter().map(|chart| chart.only_where_positive(&domain)));
         }

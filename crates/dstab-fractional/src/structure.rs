@@ -75,7 +75,7 @@ pub(crate) struct Structure<'a> {
     /// Functions of the design that must be positive, or the lead is none: its order over those of
     /// delayed terms, and their delays over its own.
     pub(crate) leads_by: Vec<MultiPoly<Rational>>,
-    /// Its order over those of the other leads. It is the lead only where these are positive.
+    /// Its order over those of the other leads, or their delays over its own. It is the lead only where these are positive.
     pub(crate) domain: Vec<MultiPoly<Rational>>,
 }
 
@@ -114,14 +114,13 @@ impl<'a> Structure<'a> {
             );
         }
         let is_earliest =
-            |top: &&&Term| terms.iter().all(|term| may_be_positive(term.delay() - top.delay()));
-        let Some(first) = highest.iter().find(is_earliest) else {
+            |top: &&Term| terms.iter().all(|term| may_be_positive(term.delay() - top.delay()));
+        let leads: Vec<_> = highest.into_iter().filter(is_earliest).collect();
+        if leads.is_empty() {
             return refuse(
                 "the term of highest order must have the least delay, and here a delay can be negative or lower than that",
             );
-        };
-        let leads: Vec<_> =
-            highest.iter().copied().filter(|x| x.delay() == first.delay()).collect();
+        }
 
         let mut all = Vec::new();
         for &lead in &leads {
@@ -130,11 +129,18 @@ impl<'a> Structure<'a> {
             let [mut gaps, mut leads_by, mut domain] = [Vec::new(), Vec::new(), Vec::new()];
             for term in terms {
                 let (below, later) = (lead.order() - term.order(), term.delay() - lead.delay());
-                if sign(&later) == Sign::Unknown {
-                    leads_by.push(later);
+                // Of the leads, it is the earliest that counts; and of those, the highest.
+                let is_tied = later.is_zero() && leads.contains(&term);
+                match sign(&later) {
+                    Sign::Unknown if leads.contains(&term) => {
+                        domain.push(later.clone());
+                        gaps.push(later);
+                    }
+                    Sign::Unknown => leads_by.push(later),
+                    _ => {}
                 }
                 match sign(&below) {
-                    Sign::Unknown if leads.contains(&term) => {
+                    Sign::Unknown if is_tied => {
                         domain.push(below.clone());
                         gaps.push(below);
                     }

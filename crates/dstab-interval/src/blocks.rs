@@ -91,7 +91,7 @@ pub(crate) fn chart(
     let longest = if family.has_sharp_roots { HIGHEST_DENSE_DEGREE } else { usize::MAX };
     let blocks = blocks(&family.enclosed, longest);
     let length = blocks.iter().map(Range::len).max().unwrap_or(0);
-    let is_bounded = curve[1][0].excludes_zero();
+    let is_bounded = !arc.reaches_infinity();
     if family.exact.len() <= HIGHEST_PLANE_DEGREE + 1
         || length == family.exact.len()
         || is_line
@@ -116,8 +116,10 @@ pub(crate) fn chart(
             let (start, turn) = (curve[0][0].re, curve[1][1].im * -2.0);
             let top = firsts.last().copied().unwrap_or(0);
             let lags: Vec<_> = firsts.iter().map(|&first| first as i32 - top as i32).collect();
-            let scaled =
-                parts.iter().zip(lags.clone()).map(|(p, lag)| p.scaled(&start.powi(lag).into()));
+            let scaled = parts
+                .iter()
+                .zip(lags.clone())
+                .map(|(p, lag)| p.scaled(&(Interval::ONE / start).powi(-lag).into()));
             form(family, scaled, move |free, out| {
                 let angle = free[0].atan();
                 for &lag in &lags {

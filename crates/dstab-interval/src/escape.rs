@@ -43,7 +43,13 @@ fn touching_sign(
 fn harmless_drop(family: &PolynomialFamily, set: &ParameterSet) -> Option<MultiPoly<Rational>> {
     let [.., second, lead] = &family.enclosed[..] else { return None };
     let is_uncertain = |variable: usize| variable >= set.design_count();
-    if !(family.region.holds_far_left() && is_real(lead) && is_real(second))
+    // An imaginary part that is a multiple of the lead leaves the root's own bounded.
+    let is_multiple = |monomial: &Monomial| {
+        let divides = |own: &Monomial| own.powers().all(|(v, e)| monomial.exponent(v) >= e);
+        lead.term_count() == 1 && lead.terms().all(|term| divides(term.0))
+    };
+    let is_level = second.terms().all(|(m, c)| c.im == Interval::ZERO || is_multiple(m));
+    if !(family.region.holds_far_left() && is_real(lead) && is_level)
         || !lead.variables().into_iter().any(is_uncertain)
     {
         return None;
@@ -71,7 +77,8 @@ pub(crate) fn guard(family: &PolynomialFamily, set: &ParameterSet) -> Result<Cha
         return lead_chart(family);
     };
     let function = &family.function;
-    let product = &cofactor.map(|c| ComplexInterval::from(Interval::enclosing(c))) * second;
+    let product = &cofactor.map(|c| ComplexInterval::from(Interval::enclosing(c)))
+        * &second.map(|c| c.re.into());
     let size = Coefficients::new(function, std::slice::from_ref(&product)).enclose(set.bounds())[0];
     let count = function.parameter_count();
     Chart::positive(

@@ -62,6 +62,7 @@ pub struct Findings {
     pub(crate) axis_weights: [f64; 3],
     pub(crate) largest_aspect: Option<f64>,
     pub(crate) abandoned: bool,
+    pub(crate) work: u64,
 }
 
 impl Findings {
@@ -104,7 +105,13 @@ impl Findings {
         self.abandoned = true;
     }
 
+    /// Counts the work on this cell, in the units of [`Budget::spend`](dstab_proof::Budget::spend).
+    pub fn spend(&mut self, units: f64) {
+        self.work = self.work.saturating_add(units as u64);
+    }
+
     pub(crate) fn clear(&mut self) {
+        self.work = 1;
         self.steps.clear();
         (self.axis_weights, self.largest_aspect, self.abandoned) = ([0.0; 3], None, false);
     }

@@ -66,13 +66,14 @@ struct Batch<K> {
     settled: Tally,
     /// Growth in memory that the shared count has not yet seen.
     unreported_bytes: isize,
+    work: u64,
     stop: Option<Stop>,
 }
 
 impl<K> Default for Batch<K> {
     fn default() -> Self {
         let (open, closed, change, settled) = Default::default();
-        Self { open, closed, change, settled, unreported_bytes: 0, stop: None }
+        Self { open, closed, change, settled, unreported_bytes: 0, work: 0, stop: None }
     }
 }
 
@@ -128,6 +129,7 @@ impl<C: Classifier> Paver<'_, C> {
         let knowledge = self.classifier.classify(&cell, parent, findings);
         let tally = Tally::of(&cell, &findings.steps, self.domain);
         batch.change += tally;
+        batch.work = batch.work.saturating_add(findings.work);
         let finished =
             findings.abandoned || matches!(findings.steps.first(), Some(Step::Claim(..)));
         let leaf = Leaf::new(cell, &findings.steps);
@@ -242,6 +244,7 @@ pub fn pave<C: Classifier>(
         let mut stop = None;
         for batch in batches {
             total += batch.change;
+            budget.spend(batch.work as f64);
             settled += batch.settled;
             stop = stop.or(batch.stop);
             leaves.extend((!batch.closed.is_empty()).then_some(batch.closed));

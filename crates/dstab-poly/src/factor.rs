@@ -178,10 +178,18 @@ impl MultiPoly<ComplexRational> {
         } else {
             let prints = [self, other].map(|p| Fingerprint::new(p, variable));
             prints[0].meets(&prints[1]).then_some(())?;
+            // The variables that the factor seems to lack may take any values.
+            let mut idle = [self.variables(), other.variables()].concat();
+            allowance.0 = allowance
+                .0
+                .checked_sub(idle.len() * (self.term_count() + other.term_count()) / 8)?;
+            idle.retain(|&v| !Fingerprint::new(self, v).meets(&Fingerprint::new(other, v)));
+            let value = |v| idle.contains(&v).then(|| Rational::from(1009 + 101 * v * v).into());
             let ([_, a], [_, b]) = (
-                allowance.split_content(self, variable)?,
-                allowance.split_content(other, variable)?,
+                allowance.split_content(&self.pinned(value), variable)?,
+                allowance.split_content(&other.pinned(value), variable)?,
             );
+            (!a.is_zero() && !b.is_zero()).then_some(())?;
             allowance.primitive_gcd(a, b, variable)?
         };
         (factor.degree_in(variable) > 0).then_some(())?;

@@ -1,8 +1,8 @@
-//! Time, memory, cancellation and progress.
+//! Time, counted work, memory, cancellation and progress.
 
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(60);
@@ -25,6 +25,9 @@ pub enum Stop {
     /// Nothing is left that floating point can refine.
     #[error("the limit of floating-point precision was reached")]
     Precision,
+    /// The work that [`Budget::with_work_limit`] allows was spent.
+    #[error("the limit on work was reached")]
+    Work,
 }
 
 /// How far a search has come.
@@ -46,6 +49,8 @@ type Observer = Arc<dyn Fn(Progress) + Send + Sync>;
 pub struct Budget {
     deadline: Option<Instant>,
     memory_limit: usize,
+    /// The work that is left, if it is limited.
+    work: Option<Arc<AtomicU64>>,
     cancelled: Arc<AtomicBool>,
     observer: Option<Observer>,
 }
@@ -53,7 +58,8 @@ pub struct Budget {
 impl Budget {
     /// No limit on time or memory.
     pub fn unlimited() -> Self {
-        Self { deadline: None, memory_limit: usize::MAX, cancelled: Arc::default(), observer: None }
+        let (deadline, work, cancelled, observer) = Default::default();
+        Self { deadline, memory_limit: usize::MAX, work, cancelled, observer }
     }
 
     /// Ends the search `limit` from now.
@@ -68,6 +74,24 @@ impl Budget {
     pub fn with_memory_limit(mut self, bytes: usize) -> Self {
         self.memory_limit = bytes;
         self
+    }
+
+    /// Ends the search once it has [spent](Self::spend) so much work; `None` lifts the limit. Work is
+    /// counted and not timed, so the search ends at the same place on any machine. A unit is meant to
+    /// take about a microsecond.
+    #[must_use]
+    pub fn with_work_limit(mut self, units: Option<u64>) -> Self {
+        self.work = units.map(|units| Arc::new(units.into()));
+        self
+    }
+
+    /// Counts work. A search that uses threads calls this between their rounds, so that all of them
+    /// see the same answer from [`check`](Self::check).
+    pub fn spend(&self, units: f64) {
+        if let Some(left) = &self.work {
+            let less = |left: u64| Some(left.saturating_sub(units.ceil() as u64));
+            _ = left.fetch_update(Ordering::Relaxed, Ordering::Relaxed, less);
+        }
     }
 
     /// Calls `observer` now and then, from any thread.
@@ -88,6 +112,8 @@ impl Budget {
             Err(Stop::Cancelled)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Stop::Time)
+        } else if self.work.as_ref().is_some_and(|left| left.load(Ordering::Relaxed) == 0) {
+            Err(Stop::Work)
         } else {
             Ok(())
         }

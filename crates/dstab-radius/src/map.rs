@@ -29,7 +29,8 @@ const MOST_ENUMERATED: usize = 8;
 pub struct GainMap<'a> {
     analysis: &'a Analysis<'a>,
     bounds: Bounds,
-    budget: &'a Budget,
+    /// Cells are worked on in parallel, so the paver counts their work.
+    budget: Budget,
 }
 
 impl std::fmt::Debug for GainMap<'_> {
@@ -55,6 +56,7 @@ impl<'a> Analysis<'a> {
     /// The classifier over the set's design axes.
     pub fn classifier(&'a self, budget: &'a Budget) -> Result<GainMap<'a>, Reason> {
         self.require_defined(self.set)?;
+        let budget = budget.clone().with_work_limit(None);
         Ok(GainMap { analysis: self, bounds: self.given_bounds(), budget })
     }
 }
@@ -168,7 +170,7 @@ impl GainMap<'_> {
         for (value, x) in member.iter_mut().zip(point).take(set.design_count()) {
             *value = x.try_into().ok()?;
         }
-        match judge(system, pencil, region, &member, self.budget) {
+        match judge(system, pencil, region, &member, &self.budget) {
             Judgement::Unknown(_) => None,
             judgement => Some(judgement == Judgement::Stable),
         }
@@ -220,6 +222,7 @@ impl Classifier for GainMap<'_> {
         let (mut pieces, mut planes) = (Vec::new(), Some(Vec::new()));
         let mut steps = 0..3 * stack.len() + STEPS;
         while let Some(mut piece) = stack.pop() {
+            findings.spend(sweeper.work_per_piece());
             piece.bounds[..design].copy_from_slice(cell.sides());
             let is_clear = |model: &Model| {
                 model.norm() < 1.0 || model.center.is_below(1.0 - model.reach() - 1e-15)

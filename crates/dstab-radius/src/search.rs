@@ -45,6 +45,7 @@ impl Sweeper<'_> {
                 true => batch.par_iter().map(examine).collect(),
                 false => batch.iter().map(examine).collect(),
             };
+            budget.spend(batch.len() as f64 * self.work_per_piece());
             let (mut lowest, mut stuck) = (None::<Sample>, Vec::new());
             let tried = factor;
             for (piece, result) in batch.into_iter().zip(results) {

@@ -72,6 +72,11 @@ impl<'a> Sweeper<'a> {
         arcs.chain(self.pencil.d.as_ref().map(|_| piece(None, Interval::ZERO))).collect()
     }
 
+    /// About the work of bounding one piece, in a budget's units.
+    pub(crate) fn work_per_piece(&self) -> f64 {
+        (6.0 + (self.pencil.order as f64).powi(3) / 500.0) * (2 + self.set.len()) as f64
+    }
+
     fn site(&self, piece: &Piece) -> Site {
         let t = piece.bounds[self.set.len()];
         piece.arc.map_or_else(

@@ -91,6 +91,35 @@ impl Arc {
             }
     }
 
+    /// A segment that lies far from its line's start, charted from its own first end. A polynomial
+    /// that is expanded about that start would cancel.
+    pub(crate) fn about_itself(self) -> Self {
+        let ends = [self.range.lo(), self.range.hi()];
+        let size = ends.iter().map(|&t| self.approx_at(t).norm()).fold(0.0, f64::max);
+        let point = |t: f64| {
+            let t = Number::enclosed(t.into())?;
+            let offset =
+                scaled(&self.step, &if self.chart == Chart::Far { recip(&t).ok()? } else { t });
+            Some(Point::new(&self.start.re + &offset.re, &self.start.im + &offset.im))
+        };
+        let is_far = self.chart != Chart::Quarter && self.enclosures[0].mid().norm() > 1.5 * size;
+        let (true, [Some(start), Some(end)]) = (is_far && ends[0] < ends[1], ends.map(point))
+        else {
+            return self;
+        };
+        let step = Point::new(&end.re - &start.re, &end.im - &start.im);
+        Self {
+            chart: Chart::Near,
+            enclosures: [enclose(&start), enclose(&step)],
+            range: Interval::new(0.0, 1.0),
+            numerator: vec![start.clone(), step.clone()],
+            denominator: vec![real(1)],
+            start,
+            step,
+            ..self
+        }
+    }
+
     /// Whether its points with `Im s ≥ 0` are at most the start, which its twin has too.
     fn stays_below(start: &Point, step: &Point) -> bool {
         let heights = (sign(&start.im), sign(&step.im));

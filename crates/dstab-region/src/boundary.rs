@@ -152,7 +152,7 @@ impl Region {
                 arcs.push(lone);
             }
         }
-        arcs
+        arcs.into_iter().map(Arc::about_itself).collect()
     }
 
     /// Arcs that cover the whole boundary, with their ends rounded outward.
@@ -160,7 +160,7 @@ impl Region {
     /// A line is two rays from its point `p` on the real axis, each in two charts: `p + d scale t`
     /// and `p + d scale / t`, where `|d|` is near 1. The second has `numerator(0) = 1` and
     /// `denominator(0) = 0`. A circle or ellipse is four quarters that start level with its centre.
-    /// A `scale` that is not positive and finite counts as 1.
+    /// A segment that lies far from `p` gets a chart of its own. A `scale` that is not positive and finite counts as 1.
     ///
     /// Curves with irrational data are never proved to coincide or touch, so more of them is kept.
     pub fn arcs(&self, scale: f64) -> Vec<Arc> {

@@ -63,7 +63,7 @@ pub(super) fn sweep(
         histories.resize(stack.len() + 1, (f64::INFINITY, 0));
         let (least, idle) = histories.pop().unwrap_or_default();
         piece.bounds[..design].copy_from_slice(cell.sides());
-        let Some(clearance) = examiner.examine(&piece, Some(&aim.target)) else {
+        let Some(clearance) = examiner.examine(&mut piece, Some(&aim.target)) else {
             let left = if steps < aim.steps.min(64) {
                 examiner.refine(piece, None, &mut stack)
             } else {
@@ -114,6 +114,7 @@ pub(super) fn sweep(
         let least_depth = if touches { f64::NEG_INFINITY } else { 0.0 };
         if is_final
             && across < 0.25
+            && !examiner.atlas.is_screened(&piece)
             && depth > result.intruder.as_ref().map_or(least_depth, |other| other.depth)
         {
             let lean = if at_anchor > 0.0 {
@@ -144,6 +145,7 @@ pub(super) fn sweep(
         }
         pieces.extend(left);
     }
+    findings.spend(steps as f64 * examiner.atlas.work_per_piece());
     // The piece that ended the sweep is the first that the next one looks at.
     stack.append(pieces);
     *pieces = stack;

@@ -131,6 +131,7 @@ impl<'a> Berkowitz<'a> {
                     return Err(too_large(limits::TERMS, "terms"));
                 }
                 if before / 4096 != self.products / 4096 {
+                    self.budget.spend(0.06 * (self.products - before).max(4096) as f64);
                     let bytes = sum.len() * (128 + 16 * (a_words + b_words));
                     self.budget.check_holding(bytes).map_err(|x| ExprError::stopped(x, &(0..0)))?;
                 }

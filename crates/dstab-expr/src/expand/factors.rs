@@ -3,19 +3,20 @@
 use std::collections::HashMap;
 
 use dstab_arith::{ComplexRational, Rational};
-use dstab_poly::{Fingerprint, Monomial};
+use dstab_poly::{Fingerprint, Monomial, common_denominator};
 use num_traits::One;
 
 use super::series::{Key, Series};
 use super::written::Parts;
 use crate::ComplexPoly;
 
+/// Orders with a larger common denominator are not related to each other.
+const FINEST_ROOT: usize = 20;
+
 /// One factor of a denominator.
 pub(super) struct Factor {
     pub(super) value: Series,
     pub(super) written: Parts,
-    /// The same as a polynomial: see [`Factors::as_polynomial`].
-    polynomial: ComplexPoly,
     fingerprint: Fingerprint,
 }
 
@@ -34,13 +35,14 @@ fn lead(series: &Series) -> ComplexRational {
 }
 
 impl Factors {
-    /// Variable 0 is `s`, the even ones are the parameters and atoms, and the odd ones the extras.
+    /// Variable 0 is `s^(1/root)`, the even ones are the parameters and atoms, and the odd ones the extras.
     /// An identity between such polynomials holds between the series.
-    fn as_polynomial(&mut self, series: &Series) -> ComplexPoly {
+    fn as_polynomial(&mut self, series: &Series, root: usize) -> ComplexPoly {
         let mut terms = Vec::new();
         for (key, coefficient) in &series.0 {
-            let natural = usize::try_from(key.power.floor()).unwrap_or(0);
-            let extra = Key { power: &key.power - Rational::from(natural), ..key.clone() };
+            let natural = usize::try_from((&key.power * Rational::from(root)).floor()).unwrap_or(0);
+            let power = &key.power - Rational::from(natural) / Rational::from(root);
+            let extra = Key { power, ..key.clone() };
             let mut base = Monomial::power_of(0, natural);
             if extra != Key::one() {
                 let number = *self.extra_numbers.entry(extra.clone()).or_insert_with(|| {
@@ -55,13 +57,13 @@ impl Factors {
         terms.into_iter().collect()
     }
 
-    fn as_series(&self, polynomial: &ComplexPoly) -> Series {
+    fn as_series(&self, polynomial: &ComplexPoly, root: usize) -> Series {
         let mut series = Series::default();
         for (monomial, c) in polynomial.terms() {
             let (mut key, mut rest) = (Key::one(), Monomial::default());
             for (variable, exponent) in monomial.powers() {
                 match variable {
-                    0 => key.power += Rational::from(exponent),
+                    0 => key.power += Rational::from(exponent) / Rational::from(root),
                     _ if variable % 2 == 0 => {
                         rest = rest.times(&Monomial::power_of(variable / 2 - 1, exponent));
                     }
@@ -87,18 +89,21 @@ impl Factors {
         }
         let index = *self.by_normal_form.entry(normal).or_insert(self.all.len());
         if index == self.all.len() {
-            let polynomial = self.as_polynomial(&value);
+            let fingerprint = Fingerprint::new(&self.as_polynomial(&value, 1), 0);
             let written = written.unwrap_or_else(|| Parts::of(value.clone(), None));
-            let fingerprint = Fingerprint::new(&polynomial, 0);
-            self.all.push(Factor { value, written, polynomial, fingerprint });
+            self.all.push(Factor { value, written, fingerprint });
         }
         (Monomial::power_of(index, 1), lead(&self.all[index].value) * inverse)
     }
 
     /// A divisor of both factors that holds `s`, then the two quotients.
-    pub(super) fn shared(&self, first: usize, second: usize) -> Option<[Series; 3]> {
+    pub(super) fn shared(&mut self, first: usize, second: usize) -> Option<[Series; 3]> {
         let (a, b) = (&self.all[first], &self.all[second]);
-        a.fingerprint.meets(&b.fingerprint).then_some(())?;
-        Some(a.polynomial.common_factor(&b.polynomial, 0)?.map(|p| self.as_series(&p)))
+        let powers = a.value.0.keys().chain(b.value.0.keys()).map(|key| &key.power);
+        let root = usize::try_from(common_denominator(powers)).ok().filter(|x| *x <= FINEST_ROOT);
+        let root = root.unwrap_or(1);
+        (root > 1 || a.fingerprint.meets(&b.fingerprint)).then_some(())?;
+        let [a, b] = [a.value.clone(), b.value.clone()].map(|x| self.as_polynomial(&x, root));
+        Some(a.common_factor(&b, 0)?.map(|p| self.as_series(&p, root)))
     }
 }

@@ -103,7 +103,7 @@ impl Fraction {
         if self.bottom.parameters.degree() > 0 {
             let shared = common(&self.bottom.parameters, &self.top.content());
             self.top = self.top.without(&shared);
-            self.parts = self.parts.map(|parts| parts.without(&shared));
+            self.parts = self.parts.and_then(|parts| parts.without(&shared));
             self.bottom.parameters = quotient(&self.bottom.parameters, &shared);
         }
         self

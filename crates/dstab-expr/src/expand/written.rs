@@ -49,8 +49,9 @@ impl Parts {
         })
     }
 
-    /// The product over `divisor`, which divides all its terms.
-    pub(super) fn without(&self, divisor: &Monomial) -> Self {
+    /// The product over `divisor`, which divides all its terms. `None` if the parts do not show that,
+    /// as when their product was condensed to a new constant.
+    pub(super) fn without(&self, divisor: &Monomial) -> Option<Self> {
         let (mut left, mut parts) = (divisor.clone(), Self::default());
         for (part, exponent) in &self.0 {
             let mut whole = *exponent;
@@ -64,6 +65,6 @@ impl Parts {
                 (left, whole) = (quotient(&left, &shared), whole - 1);
             }
         }
-        parts
+        (left.degree() == 0).then_some(parts)
     }
 }

@@ -155,7 +155,7 @@ impl Member {
         let undelayed = self.parts.iter().filter(|part| part.term.delay == Interval::ZERO);
         let lead = undelayed.max_by(|a, b| a.order.total_cmp(&b.order))?;
         let size = lead.term.coefficient.abs();
-        let mut rivals = smallvec::SmallVec::<[(f64, f64); 8]>::new();
+        let mut rivals = smallvec::SmallVec::<[(f64, Interval); 8]>::new();
         for Part { term, labels, .. } in self.parts.iter().filter(|part| !std::ptr::eq(*part, lead))
         {
             let is_level =
@@ -167,7 +167,7 @@ impl Member {
                     return None;
                 }
                 weight = mul_up(weight, damping(term.delay, left.into()));
-            } else if gap.magnitude() < 1.0 {
+            } else if gap.magnitude() < 1.0 || (gap.magnitude() == 1.0 && left >= 0.0) {
                 // Only the component against the leading term counts.
                 let angle = Interval::PI.hi() * if left >= 0.0 { 0.5 } else { 1.0 };
                 let turn =
@@ -175,31 +175,34 @@ impl Member {
                 weight = weight.min(-(term.coefficient / lead.term.coefficient * turn).re.lo());
             }
             if weight > 0.0 {
-                rivals.push((weight, gap.hi()));
+                rivals.push((weight, gap));
             }
         }
-        let level: f64 = rivals.iter().filter(|rival| rival.1 == 0.0).map(|rival| rival.0).sum();
+        let level: f64 =
+            rivals.iter().filter(|rival| rival.1.hi() == 0.0).map(|rival| rival.0).sum();
         if !size.is_positive()
             || level >= 1.0
-            || rivals.iter().any(|r| r.1 > 0.0 || !r.0.is_finite())
+            || rivals.iter().any(|r| r.1.hi() > 0.0 || !r.0.is_finite())
         {
             return None;
         }
         // The sum falls with r and is convex in ln r, so Newton's method approaches from below.
-        let falling = || rivals.iter().filter(|rival| rival.1 < 0.0);
+        let falling = || rivals.iter().map(|rival| (rival.0, rival.1.hi())).filter(|x| x.1 < 0.0);
         let room = 0.9 * (1.0 - level);
-        let mut log = falling().map(|(weight, gap)| (room / weight).ln() / gap).fold(0.0, f64::max);
+        // Within a tenth of a turn of the longest delay there is nothing to gain.
+        let least = if self.span > 0.0 { (0.1 / self.span).ln().min(0.0) } else { 0.0 };
+        let mut log =
+            falling().map(|(weight, gap)| (room / weight).ln() / gap).fold(least, f64::max);
         for _ in 0..if falling().count() > 1 { 4 } else { 0 } {
             let terms = falling().map(|(weight, gap)| (weight * (gap * log).exp(), gap));
             let (sum, slope) =
                 terms.fold((0.0, 0.0), |(sum, slope), (x, gap)| (sum + x, slope + x * gap));
             log += ((room / sum).ln() * sum / slope).max(0.0);
         }
-        // From 1 on, the largest exponent bounds the others.
         let radius = Interval::point(1.1 * log.exp());
         let sum = rivals
             .iter()
-            .map(|&(weight, gap)| mul_up(weight, radius.pow(gap.into()).hi()))
+            .map(|&(weight, gap)| mul_up(weight, radius.pow(gap).hi()))
             .fold(0.0, add_up);
         (radius.is_known() && sum < 1.0).then_some(radius.hi())
     }

@@ -3,6 +3,7 @@
 use dstab_arith::{ComplexInterval, Interval};
 use dstab_exclusion::{LocatedRoot, Place};
 use dstab_expr::QuasiPolynomial;
+use dstab_poly::MultiPoly;
 use dstab_proof::{Budget, Reason};
 use dstab_region::Region;
 use num_traits::Zero;
@@ -142,7 +143,22 @@ pub fn principal_roots(
             }
         }
         Some(0) => {}
-        Some(count) => roots.push(origin(count, region, budget)),
+        Some(count) => {
+            // What is left after that power may vanish there too.
+            let least = function.terms().iter().filter_map(|x| x.order().as_constant()).min();
+            let lowest = function.terms().iter().filter(|x| x.order().as_constant() == least);
+            let is_root = !member.is_branched
+                && lowest.fold(MultiPoly::zero(), |sum, x| &sum + x.coefficient()).is_zero()
+                && function.terms().iter().all(|x| x.order().as_constant().is_some());
+            let is_there = |root: &mut LocatedRoot| {
+                is_root
+                    && root.multiplicity() == 1
+                    && root.radius() < 1e-9
+                    && overlap(bounds(root), Zero::zero())
+            };
+            let more = roots.extract_if(.., is_there).next().map_or(0, |_| 1);
+            roots.push(origin(count + more, region, budget));
+        }
         None => is_counted = false,
     }
     let is_placed = |root: &LocatedRoot| !matches!(root.place(), Place::Unknown | Place::NotInside);

@@ -133,6 +133,20 @@ impl Conic {
         conic
     }
 
+    /// About the work of one factorisation, in a budget's units. Each cone gives a dense square, which
+    /// fills in against the unknowns.
+    fn work_per_iteration(&self) -> f64 {
+        let columns = self.cost.len() as f64;
+        let products = self.cones.iter().map(|cone| match *cone {
+            SupportedConeT::PSDTriangleConeT(order) => {
+                let rows = (order * (order + 1) / 2) as f64;
+                rows * (rows + columns.min(3.0 * rows)).powi(2) / 3.0 + 2e4
+            }
+            _ => 0.0,
+        });
+        1e-3 * products.sum::<f64>()
+    }
+
     /// Solves to the relative `accuracy`, and adds Clarabel's time to `seconds`. An unknown that
     /// occurs nowhere comes back as zero, except for column 0, which is 1.
     pub(super) fn solve(
@@ -164,6 +178,7 @@ impl Conic {
             tol_feas: accuracy,
             ..DefaultSettings::default()
         };
+        let work = self.work_per_iteration();
         let clock = std::time::Instant::now();
         let solved = catch_unwind(AssertUnwindSafe(|| {
             let n = kept.len();
@@ -178,7 +193,10 @@ impl Conic {
             )
             .ok()?;
             let budget = budget.clone();
-            solver.set_termination_callback(move |_: &DefaultInfo<f64>| budget.check().is_err());
+            solver.set_termination_callback(move |_: &DefaultInfo<f64>| {
+                budget.spend(work);
+                budget.check().is_err()
+            });
             solver.solve();
             Some(solver.solution)
         }));

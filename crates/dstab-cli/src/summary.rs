@@ -11,6 +11,8 @@ use serde_json::Value;
 const LONGEST_FUNCTION: usize = 400;
 /// The largest matrix whose characteristic polynomial is shown.
 const LARGEST_EXPANDED: usize = 8;
+/// The most work that is spent on it.
+const MOST_WORK: f64 = 2e5;
 
 pub(crate) fn row(label: &str, text: &str) -> String {
     format!("{label:<11} {}\n", plain(text))
@@ -31,7 +33,8 @@ pub(crate) fn function_text(
     let longest = problem.delays().iter().map(|delay| delay.steps()).max().unwrap_or(0);
     let is_small = order <= LARGEST_EXPANDED && order * (longest + 1) <= 2 * LARGEST_EXPANDED;
     let is_small = is_small && problem.polytope().is_none();
-    let expanded = is_small.then(|| problem.characteristic(budget).ok()).flatten();
+    let expanded =
+        is_small.then(|| problem.characteristic(&budget.slice(MOST_WORK)).ok()).flatten();
     let (variable, delayed) = (problem.variable(), if longest > 0 { " - Σ z^-h A_h" } else { "" });
     expanded
         .map_or_else(|| format!("det({variable} I - A{delayed}), with A of order {order}"), write)

@@ -64,7 +64,7 @@ fn is_excluded(seed: u64, value: f64) -> bool {
     let holds = |piece: &Piece| piece.bounds.iter().zip(&point).all(|(side, &x)| side.contains(x));
     for _ in 0..200 {
         let Some(piece) = pieces.drain(..).find(holds) else { return true };
-        let clearance = examiner.examine(&piece, None);
+        let clearance = examiner.examine(&mut piece.clone(), None);
         if clearance.is_some_and(|clearance| clearance.is_everywhere()) {
             return true;
         }

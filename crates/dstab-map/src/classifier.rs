@@ -111,7 +111,7 @@ impl Findings {
     }
 
     pub(crate) fn clear(&mut self) {
-        self.work = 1;
+        self.work = 0;
         self.steps.clear();
         (self.axis_weights, self.largest_aspect, self.abandoned) = ([0.0; 3], None, false);
     }

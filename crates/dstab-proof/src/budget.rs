@@ -49,8 +49,8 @@ type Observer = Arc<dyn Fn(Progress) + Send + Sync>;
 pub struct Budget {
     deadline: Option<Instant>,
     memory_limit: usize,
-    /// The work that is left, if it is limited.
-    work: Option<Arc<AtomicU64>>,
+    /// The work that is left under each limit on it.
+    work: Vec<Arc<AtomicU64>>,
     cancelled: Arc<AtomicBool>,
     observer: Option<Observer>,
 }
@@ -81,14 +81,22 @@ impl Budget {
     /// take about a microsecond.
     #[must_use]
     pub fn with_work_limit(mut self, units: Option<u64>) -> Self {
-        self.work = units.map(|units| Arc::new(units.into()));
+        self.work = units.map(|units| Arc::new(units.into())).into_iter().collect();
         self
+    }
+
+    /// A part of this budget, which also ends after so much work. That may be infinite.
+    #[must_use]
+    pub fn slice(&self, units: f64) -> Self {
+        let mut slice = self.clone();
+        slice.work.extend(units.is_finite().then(|| Arc::new((units.ceil() as u64).into())));
+        slice
     }
 
     /// Counts work. A search that uses threads calls this between their rounds, so that all of them
     /// see the same answer from [`check`](Self::check).
     pub fn spend(&self, units: f64) {
-        if let Some(left) = &self.work {
+        for left in &self.work {
             let less = |left: u64| Some(left.saturating_sub(units.ceil() as u64));
             _ = left.fetch_update(Ordering::Relaxed, Ordering::Relaxed, less);
         }
@@ -112,7 +120,7 @@ impl Budget {
             Err(Stop::Cancelled)
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             Err(Stop::Time)
-        } else if self.work.as_ref().is_some_and(|left| left.load(Ordering::Relaxed) == 0) {
+        } else if self.work.iter().any(|left| left.load(Ordering::Relaxed) == 0) {
             Err(Stop::Work)
         } else {
             Ok(())

@@ -8,7 +8,8 @@ use dstab_proof::{Bracket, Budget, Verdict};
 use dstab_radius::Analysis;
 
 use crate::system::System;
-use crate::{Error, parameter_set, state_space};
+use crate::task::Task;
+use crate::{Error, state_space};
 
 /// How many members of a proved set are looked at, and how many points of a map.
 const MEMBERS: usize = 3;
@@ -18,12 +19,13 @@ const MOST_POLES: usize = 40;
 
 /// Finds poles in floats, and has a member judged if one seems to be outside.
 enum Inspector<'a> {
-    Function(Box<System>),
+    Function(&'a System),
     Matrix(&'a Problem, dstab_radius::System),
 }
 
 impl<'a> Inspector<'a> {
-    fn new(problem: &'a Problem, set: &ParameterSet, budget: &Budget) -> Option<Self> {
+    fn new(task: &'a Task<'_>, budget: &Budget) -> Option<Self> {
+        let problem = task.problem;
         if let Some(matrix) = problem.state_matrix() {
             let longest = problem.delays().iter().map(|delay| delay.steps()).max().unwrap_or(0);
             (matrix.rows() * (longest + 1) <= MOST_POLES).then_some(())?;
@@ -32,7 +34,7 @@ impl<'a> Inspector<'a> {
         let degree = |term: &dstab_expr::Term| term.order().as_constant().unwrap_or_default();
         let mut degrees = problem.characteristic(budget).ok()?.terms().iter().map(degree);
         degrees.all(|degree| degree <= Rational::from(MOST_POLES)).then_some(())?;
-        Some(Self::Function(System::new(problem, set, budget).ok()?.into()))
+        Some(Self::Function(task.system(budget).ok()?))
     }
 
     /// A member of `set` that is proved to fail, among a few corners.
@@ -78,8 +80,9 @@ fn values(problem: &Problem, member: &[Rational]) -> String {
 }
 
 /// Looks for a failing member in sets that are proved stable.
-fn stable_sets(problem: &Problem, sets: &[ParameterSet], budget: &Budget) -> Result<(), Error> {
-    let inspector = sets.first().and_then(|set| Inspector::new(problem, set, budget));
+fn stable_sets(task: &Task<'_>, sets: &[ParameterSet], budget: &Budget) -> Result<(), Error> {
+    let (problem, inspector) =
+        (task.problem, sets.first().and_then(|_| Inspector::new(task, budget)));
     match inspector.and_then(|x| sets.iter().find_map(|set| x.failing_member(set, budget))) {
         Some(member) => Err(Error::Contradiction(format!(
             "a member of a set that was proved stable fails at {}",
@@ -89,11 +92,11 @@ fn stable_sets(problem: &Problem, sets: &[ParameterSet], budget: &Budget) -> Res
     }
 }
 
-pub(crate) fn verdict(problem: &Problem, verdict: &Verdict, budget: &Budget) -> Result<(), Error> {
-    let set = parameter_set(problem)?;
+pub(crate) fn verdict(task: &Task<'_>, verdict: &Verdict, budget: &Budget) -> Result<(), Error> {
+    let Task { problem, set, .. } = task;
     match verdict {
-        Verdict::Stable if !set.is_empty() => stable_sets(problem, &[set], budget),
-        Verdict::Unstable(witness) if !is_near(&set, witness.parameters()) => {
+        Verdict::Stable if !set.is_empty() => stable_sets(task, std::slice::from_ref(set), budget),
+        Verdict::Unstable(witness) if !is_near(set, witness.parameters()) => {
             let member = values(problem, witness.parameters());
             Err(Error::Contradiction(format!("the witness {member} is not in the set")))
         }
@@ -119,22 +122,20 @@ pub(crate) fn bracket(bracket: &Bracket) -> Result<(), Error> {
 }
 
 /// A margin's ends, and the set that its lower end proves.
-pub(crate) fn margin(problem: &Problem, found: &Bracket, budget: &Budget) -> Result<(), Error> {
+pub(crate) fn margin(task: &Task<'_>, found: &Bracket, budget: &Budget) -> Result<(), Error> {
     bracket(found)?;
     // A polytope grows by its vertices, and not by its coordinates.
     let factor = Rational::try_from(found.lower().next_down()).ok();
-    let factor = factor.filter(|x| *x > Rational::ZERO && problem.polytope().is_none());
-    let set = parameter_set(problem)?;
-    let sets = factor.filter(|_| !set.is_empty()).and_then(|factor| set.scaled(&factor).ok());
-    stable_sets(problem, sets.as_slice(), budget)
+    let factor = factor.filter(|x| *x > Rational::ZERO && task.problem.polytope().is_none());
+    let sets = factor.filter(|_| !task.set.is_empty()).and_then(|x| task.set.scaled(&x).ok());
+    stable_sets(task, sets.as_slice(), budget)
 }
 
-pub(crate) fn map(problem: &Problem, map: &Map, budget: &Budget) -> Result<(), Error> {
-    let set = parameter_set(problem)?;
+pub(crate) fn map(task: &Task<'_>, map: &Map, budget: &Budget) -> Result<(), Error> {
     let points = map.sample(Class::Stable, POINTS);
     stable_sets(
-        problem,
-        &points.iter().map(|point| set.with_design_at(point)).collect::<Vec<_>>(),
+        task,
+        &points.iter().map(|x| task.set.with_design_at(x)).collect::<Vec<_>>(),
         budget,
     )
 }
@@ -145,6 +146,7 @@ mod tests {
     use dstab_proof::Witness;
 
     use super::*;
+    use crate::task::Question;
 
     fn is_contradiction(outcome: Result<(), Error>) -> bool {
         matches!(outcome, Err(Error::Contradiction(_)))
@@ -152,29 +154,27 @@ mod tests {
 
     #[test]
     fn false_results_are_caught_and_true_ones_pass() {
-        let budget = Budget::default();
+        let (budget, options) = (Budget::default(), crate::Options::default());
         // Both are stable just for c > 0, so the margin is 1/2.
         for system in ["characteristic = 's^2 + c*s + 1'", "A = '[0 1; -1 -c]'"] {
             let problem =
                 Problem::parse(&format!("system.{system}\nuncertain.c = [-1, 3]")).unwrap();
+            let task = Task::new(Question::Check, &problem, &options).unwrap();
             let failing = |c: i32| Witness::new(vec![c.into()], None);
-            assert!(is_contradiction(verdict(&problem, &Verdict::Stable, &budget)));
-            assert!(is_contradiction(verdict(&problem, &Verdict::Unstable(failing(-2)), &budget)));
-            assert!(verdict(&problem, &Verdict::Unstable(failing(-1)), &budget).is_ok());
+            assert!(is_contradiction(verdict(&task, &Verdict::Stable, &budget)));
+            assert!(is_contradiction(verdict(&task, &Verdict::Unstable(failing(-2)), &budget)));
+            assert!(verdict(&task, &Verdict::Unstable(failing(-1)), &budget).is_ok());
             let ends = |lower, upper: Option<f64>| {
-                margin(
-                    &problem,
-                    &Bracket::new(lower, upper.map(|x| (x, failing(0))), None),
-                    &budget,
-                )
+                margin(&task, &Bracket::new(lower, upper.map(|x| (x, failing(0))), None), &budget)
             };
             assert!(is_contradiction(ends(0.4, Some(0.3))) && is_contradiction(ends(0.6, None)));
             assert!(ends(0.5, Some(0.5)).is_ok());
 
             let problem = Problem::parse(&format!("system.{system}\ndesign.c = [-2, 2]")).unwrap();
+            let task = Task::new(Question::Map, &problem, &options).unwrap();
             let all_stable = |range: [f64; 2]| {
                 let cell = Cell::new(&[range]).unwrap();
-                map(&problem, &Map::from_boxes(cell, [(cell, Class::Stable)], None), &budget)
+                map(&task, &Map::from_boxes(cell, [(cell, Class::Stable)], None), &budget)
             };
             assert!(is_contradiction(all_stable([-2.0, 1.0])) && all_stable([1.0, 2.0]).is_ok());
         }

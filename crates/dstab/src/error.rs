@@ -35,6 +35,11 @@ pub enum Error {
 }
 
 impl Error {
+    /// Whether another method may still do: this one does not apply, or its expansion is too large.
+    pub(crate) fn is_refusal(&self) -> bool {
+        matches!(self, Self::NotApplicable { .. } | Self::Problem(_))
+    }
+
     /// Tells a budget that ran out during the symbolic set-up, which is an answer, from bad input.
     pub(crate) fn into_stop(self) -> Result<Stop, Self> {
         match &self {

@@ -24,30 +24,21 @@
 //! on by default. A program that links a BLAS and LAPACK of its own needs `system-blas`.
 
 mod audit;
-mod checking;
-mod curves;
-mod decomposition;
 mod error;
-mod glance;
-mod growth;
-mod inequalities;
-mod mapping;
+mod methods;
 mod options;
 #[cfg(feature = "plot")]
 pub mod picture;
+mod questions;
 mod readings;
-mod roots;
-mod route;
+mod schedule;
 #[cfg(feature = "serde")]
 mod serialize;
 mod state;
 mod system;
+mod task;
 pub mod text;
-mod values;
 
-pub use checking::{CheckReport, MarginReport, check, margin};
-pub use curves::curves;
-pub use decomposition::Decomposition;
 pub use dstab_arith as arith;
 pub use dstab_exclusion as exclusion;
 pub use dstab_expr as expr;
@@ -66,9 +57,11 @@ pub use dstab_proof::{Bracket, Budget, Progress, Reason, Stop, Verdict, Witness}
 pub use dstab_radius as radius;
 pub use dstab_region as region;
 pub use error::Error;
-pub use mapping::{MapReport, interval_design, map};
+pub use methods::{DelayFigures, interval_design};
 pub use options::{Method, Options};
-pub use roots::{RootsReport, root_cloud, roots};
-pub use state::{DelayFigures, RadiusReport, radius, state_space};
+pub use questions::{
+    CheckReport, Decomposition, MapReport, MarginReport, RadiusReport, RootsReport, ValuesReport,
+    check, curves, map, margin, radius, root_cloud, roots, values,
+};
+pub use state::state_space;
 pub use system::parameter_set;
-pub use values::{ValuesReport, values};

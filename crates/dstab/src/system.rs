@@ -1,5 +1,7 @@
 //! A problem as a family and a set of parameters.
 
+use std::collections::BTreeSet;
+
 use dstab_arith::Number;
 use dstab_exclusion::{Family, ParameterSet};
 use dstab_expr::QuasiPolynomial;
@@ -80,16 +82,6 @@ impl System {
         Self::of(problem.characteristic(budget)?, problem.region().clone(), set)
     }
 
-    /// The same, for questions to which the multiplicity of a root does not matter.
-    pub(crate) fn simplified(
-        problem: &Problem,
-        set: &ParameterSet,
-        budget: &Budget,
-    ) -> Result<Self, Error> {
-        let function = problem.characteristic(budget)?.without_repeated_factors();
-        Self::of(&function, problem.region().clone(), set)
-    }
-
     pub(crate) fn of(
         function: &QuasiPolynomial,
         region: Region,
@@ -126,4 +118,44 @@ impl System {
             Self::Fractional(_) => None,
         }
     }
+}
+
+/// Refuses `what`, which only the characteristic function gives, if that would drop a perturbation.
+pub(crate) fn require_unperturbed(problem: &Problem, what: &str) -> Result<(), Error> {
+    match problem.is_perturbed() {
+        true => Err(Error::Invalid(format!(
+            "{what} cannot cover a norm-bounded perturbation: set each `bound` to 0 for the unperturbed system"
+        ))),
+        false => Ok(()),
+    }
+}
+
+/// The work that the characteristic function is expected to take, in a budget's units.
+///
+/// A determinant takes `order²` products for each nonzero entry and each term of a coefficient. A
+/// term takes one entry from each row, which bounds its degree in each parameter and in all.
+pub(crate) fn expansion_work(problem: &Problem) -> f64 {
+    let Some(order) = problem.state_matrix().map(|a| a.rows()) else { return 0.0 };
+    let (mut rows_with, mut entries, mut constants) =
+        (vec![0_u32; problem.parameters().len()], 0, 1.0);
+    let matrices =
+        || problem.state_matrix().into_iter().chain(problem.delays().iter().map(|x| x.matrix()));
+    for row in 0..order {
+        let parts =
+            matrices().flat_map(|matrix| (0..order).flat_map(move |column| &matrix[(row, column)]));
+        let parts: Vec<_> =
+            parts.filter(|part| !part.as_rational().is_some_and(|x| x.is_zero())).collect();
+        let parameters: BTreeSet<_> = parts.iter().flat_map(|part| part.parameters()).collect();
+        parameters.into_iter().for_each(|parameter| rows_with[parameter] += 1);
+        entries += parts.len();
+        // Irrational constants are expanded in as parameters are.
+        let irrational = parts.iter().filter(|x| x.is_constant() && x.as_rational().is_none());
+        constants *= 1.0 + irrational.count() as f64 / 2.0;
+    }
+    let by_each: f64 = rows_with.iter().map(|&rows| f64::from(rows + 1)).product();
+    let by_total: f64 = (1..=order).map(|k| (rows_with.len() + k) as f64 / k as f64).product();
+    // A polytope's entries are not affine in its coordinates.
+    let terms = if problem.polytope().is_some() { by_each } else { by_each.min(by_total) };
+    // The numbers grow longer with the order.
+    (order * order * entries) as f64 * terms * constants * (0.02 + 0.002 * order as f64)
 }

@@ -6,10 +6,12 @@ use dstab_problem::Problem;
 use dstab_proof::{Budget, Reason};
 use dstab_radius::Analysis;
 
-use crate::route::is_costly;
 use crate::state::{state_space, undefined};
-use crate::system::{System, uncertain_set};
+use crate::system::{System, expansion_work, uncertain_set};
 use crate::{Error, Method, Options, readings};
+
+/// Beyond this, eigenvalues are quicker than the roots of the expanded polynomial.
+const MOST_EXPANSION_WORK: f64 = 1e5;
 
 /// The nominal member's roots, each in a proved disk and with its proved place.
 #[derive(Clone, Debug, Default)]
@@ -121,6 +123,12 @@ impl RootsReport {
     fn count(&self, place: Place) -> usize {
         self.roots.iter().filter(|root| root.place() == place).map(LocatedRoot::multiplicity).sum()
     }
+}
+
+/// Whether a state matrix's characteristic polynomial is expected to take long, or proves too large.
+fn is_costly(problem: &Problem, budget: &Budget) -> bool {
+    expansion_work(problem) > MOST_EXPANSION_WORK
+        || problem.characteristic(budget).is_err_and(|error| error.stop().is_none())
 }
 
 /// The nominal member's poles, from its matrices.

@@ -48,7 +48,7 @@ pub fn values(
     if options.method != Method::Auto {
         return Err(options.method.refuses("value sets are sampled, not proved"));
     }
-    crate::route::require_unperturbed(problem, "value sets")?;
+    crate::system::require_unperturbed(problem, "value sets")?;
     let set = uncertain_set(problem)?;
     let sweep = match System::new(problem, &set, budget) {
         Ok(system) => value_sets(system.family(), &set, budget),

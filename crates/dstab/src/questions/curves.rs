@@ -13,7 +13,7 @@ use crate::Error;
 ///
 /// The curves are computed in floating point. Only [`map`](crate::map) proves anything.
 pub fn curves(problem: &Problem, budget: &Budget) -> Result<Curves, Error> {
-    crate::route::require_unperturbed(problem, "the curves")?;
+    crate::system::require_unperturbed(problem, "the curves")?;
     let refuse = |reason: String| Error::Invalid(format!("no curves can be computed: {reason}"));
     let (axes, mut rest) = problem.parameters().split_at(problem.design_count());
     let [x, y] = axes else {

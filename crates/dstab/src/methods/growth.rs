@@ -1,38 +1,35 @@
 //! A margin from verdicts on the whole problem, grown by one factor after another.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 
 use dstab_arith::Rational;
 use dstab_exclusion::{ParameterSet, margin_by};
-use dstab_problem::Problem;
 use dstab_proof::{Bracket, Budget, Reason, Verdict, Witness};
 use dstab_radius::Analysis;
 
-use crate::checking::{check_by_route, nothing_uncertain};
-use crate::{Error, MarginReport, Options, parameter_set, state_space};
+use super::{Prover, nothing_uncertain};
+use crate::task::{Question, Task};
+use crate::{Error, MarginReport, Method, state_space};
 
 /// Where [`margin_by`] gives up looking for a failure.
 pub(crate) const LARGEST_FACTOR: f64 = 1e12;
 
 /// The verdict on a state matrix's nominal member, without its perturbation.
-pub(crate) fn nominal_verdict(problem: &Problem, budget: &Budget) -> Result<Verdict, Error> {
-    let (system, set) = (state_space(problem)?, parameter_set(problem)?);
-    Ok(Analysis::new(&system, problem.region(), &set).check_nominal(budget))
+pub(super) fn nominal_verdict(task: &Task<'_>, budget: &Budget) -> Result<Verdict, Error> {
+    let system = state_space(task.problem)?;
+    Ok(Analysis::new(&system, task.problem.region(), &task.set).check_nominal(budget))
 }
 
 /// `decide` gives the verdict on the problem grown by a factor.
-pub(crate) fn margin(
-    problem: &Problem,
-    options: &Options,
+pub(super) fn margin(
+    method: Method,
+    task: &Task<'_>,
     budget: &Budget,
     decide: impl Fn(&Rational) -> Result<Verdict, Error>,
 ) -> Result<MarginReport, Error> {
-    let nominal = nominal_verdict(problem, budget)?;
+    let (problem, nominal) = (task.problem, nominal_verdict(task, budget)?);
     if let Verdict::Unstable(witness) = nominal {
-        return Ok(MarginReport::new(
-            Bracket::new(0.0, Some((0.0, witness)), None),
-            options.method,
-        ));
+        return Ok(MarginReport::new(Bracket::new(0.0, Some((0.0, witness)), None), method));
     }
     if problem.parameters().is_empty() && !problem.is_perturbed() {
         return Err(nothing_uncertain());
@@ -43,7 +40,7 @@ pub(crate) fn margin(
     let relisted = |witness: &Witness, values: Vec<Rational>| {
         Witness::new(values, witness.root()).with_perturbations(witness.perturbations().to_vec())
     };
-    let bracket = margin_by(&line, options.tolerance(), budget, nominal, |scaled, _| {
+    let bracket = margin_by(&line, task.options.tolerance(), budget, nominal, |scaled, _| {
         let [_, factor] = scaled.exact_bounds().remove(0);
         match decide(&factor).map_err(Error::into_stop) {
             Ok(Verdict::Unstable(witness)) => {
@@ -70,29 +67,27 @@ pub(crate) fn margin(
     let witness = bracket.witness().map(|x| relisted(x, x.parameters()[1..].to_vec()));
     let bracket =
         Bracket::new(bracket.lower(), bracket.upper().zip(witness), bracket.reason().cloned());
-    Ok(MarginReport { scale, ..MarginReport::new(bracket, options.method) })
+    Ok(MarginReport { scale, ..MarginReport::new(bracket, method) })
 }
 
 /// A polytope grows about its centroid, while its coordinates stay in `[0, 1]`. Factors up to
 /// `proved` are known to be stable.
-pub(crate) fn polytope_margin(
-    problem: &Problem,
+pub(super) fn by_checks(
+    prover: &dyn Prover,
+    task: &Task<'_>,
     proved: f64,
-    options: &Options,
     budget: &Budget,
 ) -> Result<MarginReport, Error> {
-    let method = Cell::new(options.method);
-    let report = margin(problem, options, budget, |factor| {
+    let mut report = margin(prover.method(), task, budget, |factor| {
         if Rational::try_from(proved).is_ok_and(|proved| *factor <= proved) {
             return Ok(Verdict::Stable);
         }
-        let report = check_by_route(&problem.grown(factor, budget)?, options, budget)?;
-        method.set(report.method);
-        Ok(report.verdict)
+        let grown = task.problem.grown(factor, budget)?;
+        Ok(prover.check(&Task::new(Question::Check, &grown, task.options)?, budget)?.verdict)
     })?;
     if report.bracket.upper() == Some(0.0) {
         // The nominal member's poles come from the matrix.
-        method.set(crate::Method::Sweep);
+        report.method = Method::Sweep;
     }
-    Ok(MarginReport { method: method.get(), ..report })
+    Ok(report)
 }

@@ -1,13 +1,17 @@
 //! A quick look for a failing member of a state matrix with many parameters.
 
-use dstab_arith::{Rational, decimal_of};
+use dstab_arith::{Interval, Rational, decimal_of};
 use dstab_exclusion::ParameterSet;
 use dstab_problem::Problem;
-use dstab_proof::{Budget, Witness};
+use dstab_proof::{Bracket, Budget, Reason, Verdict, Witness};
 use dstab_radius::Analysis;
 
-use crate::{parameter_set, state_space};
+use super::{Cost, Prover, order, require_one_of};
+use crate::task::{Question, Task};
+use crate::{CheckReport, Error, MarginReport, Method, RadiusReport, parameter_set, state_space};
 
+/// Quicker methods find their own witnesses.
+const LEAST_WORK: f64 = 1e5;
 /// About the most members whose poles are computed.
 const MOST_MEMBERS: usize = 3000;
 /// The values that are tried for each parameter, as parts of the way along its range.
@@ -15,9 +19,65 @@ const PLACES: [f64; 5] = [0.0, 1.0, 0.5, 0.25, 0.75];
 /// How often a factor is doubled before the look is given up.
 const DOUBLINGS: usize = 6;
 
+/// It proves only failures, and goes by the name of the sweep, whose enclosures prove them.
+pub(super) struct Glance;
+
+fn none_seen(budget: &Budget) -> Reason {
+    budget
+        .check()
+        .map_or_else(Reason::from, |()| Reason::Inconclusive("no failing member was seen".into()))
+}
+
+impl Prover for Glance {
+    fn method(&self) -> Method {
+        Method::Sweep
+    }
+
+    fn is_exact(&self) -> bool {
+        false
+    }
+
+    fn cost(&self, task: &Task<'_>) -> Result<Cost, Error> {
+        let member = 10.0 + order(self.method(), task)?.powi(3) / 50.0;
+        require_one_of(
+            self.method(),
+            task,
+            &[Question::Check, Question::Margin, Question::Radius],
+        )?;
+        if task.set.is_empty() || task.options.method != Method::Auto {
+            return Err(self.method().refuses("there is nothing to look for"));
+        }
+        let members = (100 * task.set.len()).min(MOST_MEMBERS) as f64;
+        Ok(Cost::Work((LEAST_WORK + member * members) * task.verdicts()))
+    }
+
+    fn check(&self, task: &Task<'_>, budget: &Budget) -> Result<CheckReport, Error> {
+        let seen = witness(task.problem, budget).map(Verdict::Unstable);
+        Ok(CheckReport::new(
+            seen.unwrap_or_else(|| Verdict::Undecided(none_seen(budget))),
+            self.method(),
+        ))
+    }
+
+    fn margin(&self, task: &Task<'_>, proved: f64, budget: &Budget) -> Result<MarginReport, Error> {
+        let found = least_factor(task.problem, proved, task.options.tolerance(), budget);
+        let scale =
+            found.as_ref().filter(|_| task.problem.polytope().is_some()).map(|x| x.0.clone());
+        let failure = found.map(|(factor, witness)| (Interval::enclosing(&factor).hi(), witness));
+        let bracket = Bracket::new(0.0, failure, Some(none_seen(budget)));
+        Ok(MarginReport { scale, ..MarginReport::new(bracket, self.method()) })
+    }
+
+    fn radius(&self, task: &Task<'_>, budget: &Budget) -> Result<RadiusReport, Error> {
+        let failure = witness(task.problem, budget).map(|witness| (0.0, witness));
+        let reason = failure.is_none().then(|| none_seen(budget));
+        Ok(RadiusReport::new(Bracket::new(0.0, failure, reason), self.method()))
+    }
+}
+
 /// Pushes the outermost pole outward, one parameter at a time. Floats choose the member, and
 /// enclosures of its poles prove that it fails.
-pub(crate) fn witness(problem: &Problem, budget: &Budget) -> Option<Witness> {
+pub(super) fn witness(problem: &Problem, budget: &Budget) -> Option<Witness> {
     let (system, set) = (state_space(problem).ok()?, parameter_set(problem).ok()?);
     let analysis = Analysis::new(&system, problem.region(), &set);
     let excess = |member: &[f64]| {
@@ -71,7 +131,7 @@ pub(crate) fn witness(problem: &Problem, budget: &Budget) -> Option<Witness> {
 }
 
 /// The least factor above `lower` at which [`witness`] finds one, by bisection.
-pub(crate) fn least_factor(
+fn least_factor(
     problem: &Problem,
     mut lower: f64,
     tolerance: f64,

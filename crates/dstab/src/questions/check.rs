@@ -1,0 +1,88 @@
+//! Is every member stable?
+
+use dstab_problem::Problem;
+use dstab_proof::{Budget, Reason, Verdict};
+
+use crate::methods::Proof;
+use crate::schedule::{self, Answer};
+use crate::task::{Question, Task};
+use crate::{DelayFigures, Error, Method, Options, audit, readings};
+
+/// A verdict, and the method behind it.
+#[derive(Clone, Debug)]
+pub struct CheckReport {
+    pub(crate) verdict: Verdict,
+    pub(crate) figures: Option<DelayFigures>,
+    #[cfg_attr(not(feature = "lmi"), allow(dead_code))]
+    pub(crate) proof: Option<Proof>,
+    pub(crate) method: Method,
+}
+
+impl CheckReport {
+    pub(crate) fn new(verdict: Verdict, method: Method) -> Self {
+        Self { verdict, method, figures: None, proof: None }
+    }
+
+    /// The Lyapunov matrices that prove stability, if the method was [`Method::Lmi`].
+    #[cfg(feature = "lmi")]
+    pub fn proof(&self) -> Option<&crate::lmi::Proof> {
+        self.proof.as_ref()
+    }
+
+    /// The numbers behind a delay test, if the method was one.
+    pub fn delay_figures(&self) -> Option<&DelayFigures> {
+        self.figures.as_ref()
+    }
+
+    /// The verdict. A witness lists the problem's parameters in order.
+    pub fn verdict(&self) -> &Verdict {
+        &self.verdict
+    }
+
+    /// The method that gave it.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+}
+
+impl Answer for CheckReport {
+    fn nothing(_: &Task<'_>, method: Method, reason: Reason) -> Result<Self, Error> {
+        Ok(Self::new(Verdict::Undecided(reason), method))
+    }
+
+    fn reason(&self) -> Option<&Reason> {
+        if let Verdict::Undecided(reason) = &self.verdict { Some(reason) } else { None }
+    }
+
+    fn merged(self, other: Self, _: &Task<'_>) -> Self {
+        if other.is_final() { other } else { self }
+    }
+}
+
+/// Decides whether every member of the problem has all its poles in the region.
+///
+/// ```
+/// use dstab::{Budget, Options, Problem};
+///
+/// let problem = Problem::parse(r#"system.characteristic = "s^2 + [0, 2]*s + 1""#)?;
+/// let report = dstab::check(&problem, &Options::default(), &Budget::default())?;
+/// // Only the undamped member fails.
+/// assert_eq!(report.verdict().witness().unwrap().parameters(), [0.into()]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn check(problem: &Problem, options: &Options, budget: &Budget) -> Result<CheckReport, Error> {
+    options.validate()?;
+    let ask = |problem: &Problem| {
+        let task = Task::new(Question::Check, problem, options)?;
+        let report =
+            schedule::answer(&task, budget, |prover, _, slice| prover.check(&task, slice))?;
+        audit::verdict(&task, &report.verdict, budget).map(|()| report)
+    };
+    readings::ask(problem, budget, ask, |report, stored| {
+        let [a, b] = [&report.verdict, &stored.verdict];
+        if a.name() != b.name() && [a, b].iter().all(|x| !matches!(x, Verdict::Undecided(_))) {
+            let verdict = Verdict::Undecided(readings::difference(a.name(), b.name()));
+            *report = CheckReport::new(verdict, report.method);
+        }
+    })
+}

@@ -1,0 +1,141 @@
+//! By what factor can the uncertainty grow?
+
+use dstab_arith::Rational;
+use dstab_problem::Problem;
+use dstab_proof::{Bracket, Budget, Reason};
+
+use super::bracket;
+use crate::methods::Proof;
+use crate::schedule::{self, Answer};
+use crate::task::{Question, Task};
+use crate::{DelayFigures, Error, Method, Options, audit, readings};
+
+/// Bounds on a margin, and the method behind them.
+#[derive(Clone, Debug)]
+pub struct MarginReport {
+    pub(crate) bracket: Bracket,
+    pub(crate) method: Method,
+    pub(crate) shares: Vec<f64>,
+    pub(crate) scale: Option<Rational>,
+    pub(crate) figures: Option<DelayFigures>,
+    #[cfg_attr(not(feature = "lmi"), allow(dead_code))]
+    pub(crate) proof: Option<Proof>,
+}
+
+impl MarginReport {
+    pub(crate) fn new(bracket: Bracket, method: Method) -> Self {
+        Self { bracket, method, shares: Vec::new(), scale: None, figures: None, proof: None }
+    }
+
+    /// The factor by which the problem's polytope is grown in the witness, if it is.
+    pub fn polytope_scale(&self) -> Option<&Rational> {
+        self.scale.as_ref()
+    }
+
+    /// The Lyapunov matrices that prove the lower bound, if the method was [`Method::Lmi`].
+    #[cfg(feature = "lmi")]
+    pub fn proof(&self) -> Option<&crate::lmi::Proof> {
+        self.proof.as_ref()
+    }
+
+    /// The numbers behind a delay test, if the method was one.
+    pub fn delay_figures(&self) -> Option<&DelayFigures> {
+        self.figures.as_ref()
+    }
+
+    /// The bounds. The witness lists the problem's parameters in order.
+    pub fn bracket(&self) -> &Bracket {
+        &self.bracket
+    }
+
+    /// The method that gave them.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    /// Each parameter's share in carrying the witness's root across the boundary. It is computed to
+    /// first order, not proved; empty without a witness, and for the methods that work on matrices.
+    pub fn shares(&self) -> &[f64] {
+        &self.shares
+    }
+}
+
+impl Answer for MarginReport {
+    fn nothing(_: &Task<'_>, method: Method, reason: Reason) -> Result<Self, Error> {
+        Ok(Self::new(Bracket::new(0.0, None, Some(reason)), method))
+    }
+
+    fn reason(&self) -> Option<&Reason> {
+        self.bracket.reason()
+    }
+
+    fn is_final(&self) -> bool {
+        bracket::is_final(&self.bracket)
+    }
+
+    fn merged(self, other: Self, task: &Task<'_>) -> Self {
+        let (bracket, [proves, fails]) =
+            bracket::merged(&self.bracket, &other.bracket, task.options.tolerance());
+        let failing = if fails { &other } else { &self };
+        let (shares, scale) = (failing.shares.clone(), failing.scale.clone());
+        Self { bracket, shares, scale, ..if proves { other } else { self } }
+    }
+}
+
+/// Brackets the factor by which all the uncertainty can grow about its nominal values.
+///
+/// ```
+/// use dstab::{Budget, Options, Problem};
+///
+/// let problem = Problem::parse(
+///     r#"
+///     system = { plant = "K/(s + 1)^3", controller = "2" }
+///     uncertain.K = { nominal = 1, range = [1, 2] }
+///     "#,
+/// )?;
+/// let report = dstab::margin(&problem, &Options::default(), &Budget::default())?;
+/// // The loop gain 2 K may reach 8.
+/// assert!(report.bracket().lower() > 2.999 && report.bracket().upper().unwrap() < 3.001);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn margin(
+    problem: &Problem,
+    options: &Options,
+    budget: &Budget,
+) -> Result<MarginReport, Error> {
+    options.validate()?;
+    let ask = |problem: &Problem| {
+        let task = Task::new(Question::Margin, problem, options)?;
+        let report =
+            schedule::answer(&task, budget, |prover, best: Option<&MarginReport>, slice| {
+                prover.margin(&task, best.map_or(0.0, |best| best.bracket.lower()), slice)
+            })?;
+        let report = without_advance(&task, report, budget)?;
+        audit::margin(&task, &report.bracket, budget).map(|()| report)
+    };
+    readings::ask(problem, budget, ask, |report, stored| {
+        if let Some(both) = readings::widened(&report.bracket, &stored.bracket, options.tolerance())
+        {
+            *report = MarginReport::new(both, report.method);
+        }
+    })
+}
+
+/// A member with a negative dead time is no failure of the system. Most ranges stop short of one.
+fn without_advance(
+    task: &Task<'_>,
+    report: MarginReport,
+    budget: &Budget,
+) -> Result<MarginReport, Error> {
+    let witness = report.bracket.witness().filter(|_| task.problem.state_matrix().is_none());
+    let Some(witness) = witness else { return Ok(report) };
+    if !task
+        .problem
+        .characteristic(budget)?
+        .reverses_a_dead_time(&task.set.nominal(), witness.parameters())
+    {
+        return Ok(report);
+    }
+    let reason = Reason::Inconclusive("at a larger factor a dead time would be negative".into());
+    Ok(MarginReport::new(Bracket::new(report.bracket.lower(), None, Some(reason)), report.method))
+}

@@ -7,6 +7,7 @@ mod lmi;
 mod manual;
 mod map;
 mod radius;
+mod release;
 mod roots;
 mod values;
 

@@ -1,4 +1,6 @@
 //! The `dstab` command: arguments, progress and printing.
+//!
+#![doc = include_str!("../README.md")]
 
 mod arguments;
 mod check;

@@ -1,16 +1,6 @@
 //! The expression language of dstab: parsing with spans, and exact expansion.
 //!
-//! An [`Expr`] is parsed text. A [`Scope`] gives its names a meaning, and expands it to a
-//! [`Constant`] or a [`QuasiPolynomial`]. Nothing is rounded on the way: what is not polynomial in
-//! the parameters stays symbolic, as a [`Formula`]. Work is bounded by the [`limits`].
-//!
-//! ```
-//! use dstab_expr::QuasiPolynomial;
-//!
-//! let p = QuasiPolynomial::parse("(s + a)(s + 0.1) + k/s = 0", &["a", "k"])?;
-//! assert_eq!(p.to_string(), "s^3 + (a + 0.1) s^2 + 0.1 a s + k");
-//! # Ok::<(), dstab_expr::ExprError>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod advice;
 mod constant;
@@ -33,10 +23,14 @@ mod structure;
 mod syntax;
 
 pub use constant::Constant;
+pub use dstab_arith as arith;
+pub use dstab_poly as poly;
+pub use dstab_proof as proof;
 pub use error::{ExprError, closest};
 pub use expand::berkowitz::characteristic_polynomial;
 pub use formula::Formula;
 pub use matrix::{EntryDenominator, SymbolicMatrix};
+pub use num_traits;
 pub use quasi::{Denominator, QuasiPolynomial, Term};
 pub use scope::{Scope, check_name};
 pub use syntax::Expr;

@@ -1,29 +1,6 @@
 //! The dstab problem file, read and validated.
 //!
-//! Signatures use types of `dstab-arith`, `dstab-expr`, `dstab-proof` and `dstab-region`: add those
-//! you need, or use them through `dstab`.
-//!
-//! ```
-//! use dstab_problem::{Problem, Role};
-//!
-//! let problem = Problem::parse(
-//!     r#"
-//!     [system]
-//!     plant = "1/(T*s + 1)"
-//!     controller = "k/s"
-//!
-//!     [design]
-//!     k = [0, 10]
-//!
-//!     [uncertain]
-//!     T = "4 ± 10%"
-//!     "#,
-//! )?;
-//! assert_eq!(problem.characteristic(&Default::default())?.to_string(), "T s^2 + s + k");
-//! assert_eq!(problem.parameters()[1].role(), Role::Uncertain);
-//! assert_eq!(problem.parameters()[1].lo().to_string(), "3.6");
-//! # Ok::<(), dstab_problem::ProblemError>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod assemble;
 mod ball;
@@ -44,6 +21,10 @@ mod state;
 mod system;
 mod text;
 
+pub use dstab_arith as arith;
+pub use dstab_expr as expr;
+pub use dstab_proof as proof;
+pub use dstab_region::{Location, Primitive, Region};
 pub use error::{ProblemError, Warning};
 pub use overrides::Overrides;
 pub use perturbation::{Delay, Perturbation};

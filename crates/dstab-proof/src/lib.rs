@@ -1,14 +1,6 @@
 //! What a stability proof may spend, and what it answers.
 //!
-//! ```
-//! use std::time::Duration;
-//! use dstab_proof::{Budget, Stop};
-//!
-//! let budget = Budget::unlimited().with_time_limit(Duration::from_secs(60));
-//! assert_eq!(budget.check(), Ok(()));
-//! budget.clone().cancel();
-//! assert_eq!(budget.check(), Err(Stop::Cancelled));
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod budget;
 #[cfg(feature = "serde")]
@@ -16,4 +8,5 @@ mod serialize;
 mod verdict;
 
 pub use budget::{Budget, Progress, Stop};
+pub use dstab_arith as arith;
 pub use verdict::{Bracket, Perturbation, Reason, Verdict, Witness};

@@ -1,19 +1,6 @@
 //! Stability regions of the complex plane: rigorous membership and boundary arcs.
 //!
-//! A [`Region`] is an open set, built from half-planes, disks and ellipses with `&`, `|` and `!`.
-//! Functions named `approx_*` and the drawing functions use plain floats. All others are rigorous.
-//!
-//! ```
-//! use dstab_arith::Complex64;
-//! use dstab_region::{Location, Region};
-//!
-//! let region = Region::decay(0.5)? & Region::damping(0.4)?;
-//! assert_eq!(region.to_string(), "decay(0.5) & damping(0.4)");
-//! assert_eq!(region.locate(Complex64::new(-1.0, 1.0).into()), Location::Inside);
-//! // The boundary is not part of the region.
-//! assert_eq!(region.locate(Complex64::new(-0.5, 0.0).into()), Location::Outside);
-//! # Ok::<(), dstab_region::RegionError>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod arc;
 mod boundary;
@@ -33,6 +20,7 @@ mod specification;
 mod zeros;
 
 pub use arc::Arc;
+pub use dstab_arith as arith;
 pub use error::RegionError;
 pub use hermitian::HermitianForm;
 pub use locate::Location;

@@ -100,7 +100,6 @@ impl Table {
         question: Question,
         peer: &str,
         result: &Value,
-        target: f64,
     ) -> Result<()> {
         let (ours, value) = fastest(|| question.answer(text)).with_context(|| name.to_owned())?;
         let file = self.folder.join("problem.toml");
@@ -112,16 +111,15 @@ impl Table {
         let [ours_ms, process, theirs_ms] =
             [ours, process, theirs].map(|seconds| short(1e3 * seconds, 2));
         let (ratio, work) = (theirs / ours, question.arguments().join(" "));
-        let verdict = if ratio >= target { "" } else { ", missed" };
         let answers = format!(
             "{} / {}",
             short(value, 5),
             result["value"].as_f64().map_or("-".into(), |x| short(x, 5))
         );
-        let (ratio, target) = (short(ratio, 2), short(target, 2));
+        let ratio = short(ratio, 2);
         Ok(writeln!(
             stdout(),
-            "| {name} | `{work}` | {peer} | {theirs_ms} | {ours_ms} | {process} | {ratio} | {target}{verdict} | {answers} |"
+            "| {name} | `{work}` | {peer} | {theirs_ms} | {ours_ms} | {process} | {ratio} | {answers} |"
         )?)
     }
 }
@@ -143,16 +141,16 @@ pub(crate) fn compare(patience: f64, only: Option<&str>) -> Result<()> {
         |peer: &str| only.is_none_or(|only| peer.to_lowercase().contains(&only.to_lowercase()));
     writeln!(
         stdout(),
-        "| problem | question | peer | peer, ms | dstab, ms | whole process, ms | times faster | target | answers |"
+        "| problem | question | peer | peer, ms | dstab, ms | whole process, ms | times faster | answers |"
     )?;
-    writeln!(stdout(), "|---|---|---|--:|--:|--:|--:|--:|---|")?;
+    writeln!(stdout(), "|---|---|---|--:|--:|--:|--:|---|")?;
 
     let rectangles = ["rectangles-1", "rectangles-2", "rectangles-3", "rectangles-4"];
     for name in rectangles.into_iter().chain(["garloff-graf"]).filter(|_| wanted("Codac")) {
         let text = example(name)?;
         let result = python.run(&jobs::codac(&Problem::parse(&text)?, patience)?)?;
         let rho = result["rho"].as_f64().context("Codac proved nothing stable")?;
-        table.row(name, &text, Question::Map(short(rho, 2).parse()?), "Codac", &result, 300.0)?;
+        table.row(name, &text, Question::Map(short(rho, 2).parse()?), "Codac", &result)?;
     }
     for name in rectangles.into_iter().filter(|_| wanted("rectangles")) {
         let (text, options) =
@@ -161,7 +159,7 @@ pub(crate) fn compare(patience: f64, only: Option<&str>) -> Result<()> {
             fastest(|| Ok(dstab::map(&Problem::parse(&text)?, &options, &Budget::default())?))?;
         let rho = short(report.map().rho().context("nothing is stable")?, 2).parse()?;
         let result = serde_json::json!({"seconds": seconds, "value": report.map().area().stable});
-        table.row(name, &text, Question::Map(rho), "rectangles", &result, 300.0)?;
+        table.row(name, &text, Question::Map(rho), "rectangles", &result)?;
     }
     for name in ["crane", "lp-1", "lp-2", "lp-3", "pd-damping"]
         .into_iter()
@@ -169,7 +167,7 @@ pub(crate) fn compare(patience: f64, only: Option<&str>) -> Result<()> {
     {
         let text = example(name)?;
         let result = python.run(&jobs::eigenvalue_grid(&Problem::parse(&text)?)?)?;
-        table.row(name, &text, Question::Map(1e-3), "eigenvalue grid", &result, 10.0)?;
+        table.row(name, &text, Question::Map(1e-3), "eigenvalue grid", &result)?;
     }
     let families = [
         "de-gaston-safonov",
@@ -182,14 +180,14 @@ pub(crate) fn compare(patience: f64, only: Option<&str>) -> Result<()> {
     for name in families.into_iter().filter(|_| wanted("Monte Carlo")) {
         let text = example(name)?;
         let result = python.run(&jobs::monte_carlo(&Problem::parse(&text)?)?)?;
-        table.row(name, &text, Question::Check, "Monte Carlo", &result, 1.0)?;
+        table.row(name, &text, Question::Check, "Monte Carlo", &result)?;
         let result = serde_json::json!({"seconds": result["seconds"]});
-        table.row(name, &text, Question::Margin(1e-4), "Monte Carlo", &result, 1.0)?;
+        table.row(name, &text, Question::Margin(1e-4), "Monte Carlo", &result)?;
     }
     for name in ["hayes", "pid-dead-time"].into_iter().filter(|_| wanted("winding grid")) {
         let text = example(name)?;
         let result = python.run(&jobs::winding_grid(&Problem::parse(&text)?)?)?;
-        table.row(name, &text, Question::Map(1e-2), "winding grid", &result, 10.0)?;
+        table.row(name, &text, Question::Map(1e-2), "winding grid", &result)?;
     }
     for order in [20, 100].into_iter().filter(|_| wanted("slycot")) {
         let (text, job) = jobs::random_channel(order, 1e-4);
@@ -199,7 +197,6 @@ pub(crate) fn compare(patience: f64, only: Option<&str>) -> Result<()> {
             Question::Radius(1e-4),
             "slycot",
             &python.run(&job)?,
-            0.05,
         )?;
     }
     Ok(())

@@ -2,8 +2,11 @@
 
 mod compare;
 mod papers;
+#[cfg(test)]
+mod readmes;
 mod render;
 mod report;
+mod semver;
 mod soak;
 mod tidy;
 
@@ -45,6 +48,8 @@ enum Task {
     /// One measurement of `scaling`, in a process of its own
     #[command(hide = true)]
     Measure { question: Vec<String> },
+    /// Check that the libraries' public API still holds that of the last release
+    Semver,
     /// Check the direction of dependencies, the metadata, and the files that are copies
     Tidy {
         /// Renew the copies
@@ -68,6 +73,7 @@ fn main() -> Result<()> {
         Task::Compare { peer, patience } => compare::compare(patience, peer.as_deref()),
         Task::Scaling => compare::scaling(),
         Task::Measure { question } => compare::measure(&question),
+        Task::Semver => semver::semver(),
         Task::Tidy { fix } => tidy::tidy(fix),
         Task::Soak(soak) => soak.run(&mut stdout()),
     }

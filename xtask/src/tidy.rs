@@ -9,7 +9,8 @@ use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
 /// Crates that stand alone, and what they must not pull in.
-const LIGHT: [&str; 4] = ["dstab-poly", "dstab-interval", "dstab-region", "dstab-fractional"];
+const LIGHT: [&str; 5] =
+    ["dstab-poly", "dstab-interval", "dstab-region", "dstab-roots", "dstab-fractional"];
 const HEAVY: [&str; 7] =
     ["clarabel", "faer", "nalgebra", "toml", "resvg", "dstab-plot", "dstab-problem"];
 

@@ -63,8 +63,8 @@ fn is_excluded(seed: u64, value: f64) -> bool {
     let (mut examiner, mut pieces) = (Examiner::new(&atlas), atlas.pieces(set.bounds()));
     let holds = |piece: &Piece| piece.bounds.iter().zip(&point).all(|(side, &x)| side.contains(x));
     for _ in 0..200 {
-        let Some(piece) = pieces.drain(..).find(holds) else { return true };
-        let clearance = examiner.examine(&piece, None);
+        let Some(mut piece) = pieces.drain(..).find(holds) else { return true };
+        let clearance = examiner.examine(&mut piece, None);
         if clearance.is_some_and(|clearance| clearance.is_everywhere()) {
             return true;
         }

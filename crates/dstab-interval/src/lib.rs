@@ -28,17 +28,16 @@ mod kharitonov;
 mod member;
 mod polynomial;
 mod rectangles;
-mod roots;
 mod standing;
 mod tsypkin_polyak;
 
 pub use affine::{AffineFamily, AffineVerdict};
 pub use complex_kharitonov::ComplexIntervalPolynomial;
 pub use curves::{Curve, CurveKind, CurveProblem, Curves};
+pub use dstab_roots::{locate_enclosed_roots, locate_roots};
 pub use error::FamilyError;
 pub use interval_design::IntervalDesign;
 pub use kharitonov::IntervalPolynomial;
 pub use polynomial::PolynomialFamily;
 pub use rectangles::Rectangles;
-pub use roots::{locate_enclosed_roots, locate_roots};
 pub use tsypkin_polyak::{BallMargin, CoefficientField, tsypkin_polyak_margin};

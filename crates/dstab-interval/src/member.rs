@@ -8,8 +8,7 @@ use dstab_proof::{Budget, Reason};
 use dstab_region::Region;
 use num_traits::{One, Zero};
 
-use crate::roots::locate_nearby_roots;
-use crate::{locate_enclosed_roots, locate_roots};
+use dstab_roots::{locate_enclosed_roots, locate_nearby_roots, locate_roots};
 
 type Exact = MultiPoly<ComplexRational>;
 

@@ -4,10 +4,10 @@ use dstab_arith::round::inflate;
 use dstab_arith::{Complex64, ComplexInterval, ComplexRational, Interval, Rational};
 use dstab_exclusion::{Judgement, LocatedRoot, Place};
 use dstab_expr::characteristic_polynomial;
-use dstab_interval::{locate_enclosed_roots, locate_roots};
 use dstab_poly::{Monomial, MultiPoly, Poly};
 use dstab_proof::{Budget, Reason};
 use dstab_region::{Location, Region};
+use dstab_roots::{locate_enclosed_roots, locate_roots};
 use num_traits::Zero;
 
 use crate::System;

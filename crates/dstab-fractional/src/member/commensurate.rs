@@ -5,10 +5,10 @@ use std::cell::LazyCell;
 use dstab_arith::{ComplexInterval, ComplexRational, Interval, Rational};
 use dstab_exclusion::{LocatedRoot, Place};
 use dstab_expr::QuasiPolynomial;
-use dstab_interval::locate_roots;
 use dstab_poly::{Poly, certified_roots};
 use dstab_proof::{Budget, Reason, Stop};
 use dstab_region::Region;
+use dstab_roots::locate_roots;
 use num_traits::{One, Zero};
 
 use super::Member;

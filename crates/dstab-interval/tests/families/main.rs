@@ -3,5 +3,4 @@
 mod affine;
 mod complex_kharitonov;
 mod kharitonov;
-mod roots;
 mod tsypkin_polyak;

@@ -1,11 +1,10 @@
 //! Places of roots, against planted roots whose places are known from exact arithmetic.
 
 use dstab_arith::{ComplexInterval, ComplexRational, Interval, Number, Rational, parse_decimal};
-use dstab_exclusion::{LocatedRoot, Place};
-use dstab_interval::{locate_enclosed_roots, locate_roots};
 use dstab_poly::{Poly, Ring};
 use dstab_proof::Budget;
 use dstab_region::Region;
+use dstab_roots::{LocatedRoot, Place, locate_enclosed_roots, locate_roots};
 
 fn number(re: &str, im: &str) -> ComplexRational {
     ComplexRational::new(parse_decimal(re).unwrap(), parse_decimal(im).unwrap())

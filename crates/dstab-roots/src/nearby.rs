@@ -7,12 +7,12 @@
 
 use dashu_base::BitTest;
 use dstab_arith::{ComplexInterval, ComplexRational, Interval, Rational};
-use dstab_exclusion::LocatedRoot;
 use dstab_poly::{CertifiedRoot, Poly, certified_roots};
 use dstab_proof::Budget;
 use dstab_region::Region;
 
-use super::{of_disk, sorted};
+use crate::LocatedRoot;
+use crate::locate::{of_disk, sorted};
 
 /// The constant term is moved by so small a part of itself, which parts the repeated roots.
 const NUDGE_BITS: isize = 300;
@@ -42,13 +42,15 @@ fn reach(roots: &[CertifiedRoot], j: usize, errors: &[f64], lead: Interval) -> O
 }
 
 /// The roots of every polynomial whose coefficients lie within `errors` of those of `nearby`, by
-/// rising real part. `None` if the budget is spent, or the first or last coefficient may be zero.
-pub(crate) fn locate_nearby_roots(
+/// rising real part. `None` if the budget is spent, the first or last coefficient may be zero, or
+/// there is not one nonnegative error for each coefficient.
+pub fn locate_nearby_roots(
     nearby: &[ComplexRational],
     errors: &[f64],
     region: &Region,
     budget: &Budget,
 ) -> Option<Vec<LocatedRoot>> {
+    (errors.len() == nearby.len() && errors.iter().all(|error| *error >= 0.0)).then_some(())?;
     let (mut ascending, mut errors) = (nearby.to_vec(), errors.to_vec());
     let nudge = ascending.first()?.scale(Rational::from(2).pow(-NUDGE_BITS));
     errors[0] = (ComplexInterval::enclosing(&nudge).abs() + errors[0]).hi();

@@ -9,7 +9,7 @@ use dstab_region::Primitive;
 use num_traits::{One, Zero};
 
 /// The side of each root, unless irrational data or a spent budget leave it open.
-pub(super) fn of_roots(
+pub(crate) fn of_roots(
     primitive: &Primitive,
     isolated: &mut IsolatedRoots,
     budget: &Budget,

@@ -1,19 +1,15 @@
-//! Where the roots of one polynomial lie relative to a region.
-
-mod nearby;
-mod sides;
+//! Places the roots of a polynomial with exact or enclosed coefficients.
 
 use std::cmp::Ordering;
 
 use dstab_arith::round::add_up;
 use dstab_arith::{Complex64, ComplexInterval, ComplexRational, Interval};
-use dstab_exclusion::{LocatedRoot, Place};
 use dstab_poly::{IsolatedRoots, Poly, RootDisk, enclose_roots};
 use dstab_proof::Budget;
 use dstab_region::{Location, Region};
 use num_traits::Zero;
 
-pub(crate) use self::nearby::locate_nearby_roots;
+use crate::{LocatedRoot, Place, sides};
 
 /// The distinct roots by rising real part, each inside the region, on its boundary or outside it.
 ///
@@ -23,11 +19,10 @@ pub(crate) use self::nearby::locate_nearby_roots;
 ///
 /// ```
 /// use dstab_arith::Rational;
-/// use dstab_exclusion::Place;
-/// use dstab_interval::locate_roots;
 /// use dstab_poly::Poly;
 /// use dstab_proof::Budget;
 /// use dstab_region::Region;
+/// use dstab_roots::{Place, locate_roots};
 ///
 /// let p = Poly::new([1, 1, 1].map(|c| Rational::from(c).into()));
 /// let roots = locate_roots(&p, &Region::damping(0.5)?, &Budget::default());
@@ -75,7 +70,12 @@ pub fn locate_enclosed_roots(
 }
 
 /// A disk with so many roots, and its place.
-fn of_disk(center: Complex64, radius: f64, count: usize, region: &Region) -> LocatedRoot {
+pub(crate) fn of_disk(
+    center: Complex64,
+    radius: f64,
+    count: usize,
+    region: &Region,
+) -> LocatedRoot {
     tidied(LocatedRoot::new(center, radius, count, place_of_disk(region, center, radius)), region)
 }
 
@@ -99,7 +99,7 @@ fn tidied(root: LocatedRoot, region: &Region) -> LocatedRoot {
     if is_true { LocatedRoot::new(center, radius, root.multiplicity(), place) } else { root }
 }
 
-fn sorted(roots: impl Iterator<Item = LocatedRoot>) -> Vec<LocatedRoot> {
+pub(crate) fn sorted(roots: impl Iterator<Item = LocatedRoot>) -> Vec<LocatedRoot> {
     let mut roots: Vec<_> = roots.collect();
     roots.sort_by(|a, b| a.center().re.total_cmp(&b.center().re));
     roots

@@ -15,29 +15,20 @@
 //! ```
 
 mod affine;
-mod blocks;
-mod charts;
-mod complex_kharitonov;
 mod curves;
 mod error;
-mod escape;
-mod faces;
-mod independent;
-mod interval_design;
+mod family;
 mod kharitonov;
-mod member;
-mod polynomial;
 mod rectangles;
-mod standing;
 mod tsypkin_polyak;
 
 pub use affine::{AffineFamily, AffineVerdict};
-pub use complex_kharitonov::ComplexIntervalPolynomial;
 pub use curves::{Curve, CurveKind, CurveProblem, Curves};
 pub use dstab_roots::{locate_enclosed_roots, locate_roots};
 pub use error::FamilyError;
-pub use interval_design::IntervalDesign;
-pub use kharitonov::IntervalPolynomial;
-pub use polynomial::PolynomialFamily;
+pub use family::polynomial::PolynomialFamily;
+pub use kharitonov::complex::ComplexIntervalPolynomial;
+pub use kharitonov::design::IntervalDesign;
+pub use kharitonov::real::IntervalPolynomial;
 pub use rectangles::Rectangles;
 pub use tsypkin_polyak::{BallMargin, CoefficientField, tsypkin_polyak_margin};

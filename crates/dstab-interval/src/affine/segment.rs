@@ -5,7 +5,7 @@ use dstab_poly::Poly;
 use dstab_proof::{Budget, Stop};
 
 use super::signs::{Sturm, separate, split};
-use crate::complex_kharitonov::is_hurwitz;
+use crate::kharitonov::complex::is_hurwitz;
 
 type Ends = [Poly<ComplexRational>; 2];
 

@@ -10,7 +10,7 @@ use dstab_poly::{Monomial, MultiPoly, common_denominator, hurwitz_minors};
 use dstab_proof::Budget;
 use num_traits::Zero;
 
-use crate::interval_design::real_coefficients;
+use crate::kharitonov::design::real_coefficients;
 use crate::{FamilyError, PolynomialFamily};
 
 /// The most ranges that end at zero, coefficients of one condition, boxes for it, and products in

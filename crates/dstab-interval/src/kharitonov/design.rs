@@ -8,7 +8,7 @@ use dstab_proof::Budget;
 use num_traits::Zero;
 
 use crate::FamilyError;
-use crate::kharitonov::ENDS;
+use crate::kharitonov::real::ENDS;
 
 /// The most pairs of terms that one Hurwitz determinant may multiply.
 const WORK_LIMIT: usize = 3_000_000;

@@ -9,7 +9,7 @@ use dstab_proof::{Budget, Reason};
 use num_traits::One;
 
 use crate::PolynomialFamily;
-use crate::charts::is_real;
+use crate::family::charts::is_real;
 
 fn lead_chart(family: &PolynomialFamily) -> Result<Chart, Reason> {
     let count = family.function.parameter_count();

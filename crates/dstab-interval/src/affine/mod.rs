@@ -17,7 +17,7 @@ use dstab_proof::{Budget, Stop};
 use num_traits::Zero;
 
 use crate::FamilyError;
-use crate::complex_kharitonov::is_hurwitz;
+use crate::kharitonov::complex::is_hurwitz;
 use segment::{OnAxis, crossing, unstable_fraction};
 use signs::{Sturm, separate};
 

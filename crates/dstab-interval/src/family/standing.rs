@@ -11,8 +11,8 @@ use dstab_proof::Budget;
 use dstab_region::{Arc, Region};
 use num_traits::{One, Zero};
 
-use crate::charts::{compose, exact_parts, transform};
-use crate::member::{PLAIN_ROOTS, deflated};
+use crate::family::arcs::{compose, exact_parts, transform};
+use crate::family::member::{PLAIN_ROOTS, deflated};
 
 type Exact = MultiPoly<ComplexRational>;
 

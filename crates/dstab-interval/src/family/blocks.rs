@@ -14,7 +14,10 @@ use dstab_region::{Arc, Primitive};
 use num_traits::Zero;
 
 use crate::PolynomialFamily;
-use crate::charts::{HIGHEST_PLANE_DEGREE, along};
+use crate::family::arcs::along;
+
+/// A form in both parts of `s` has about `degree² / 2` terms for each of the coefficients' own.
+pub(crate) const HIGHEST_PLANE_DEGREE: usize = 30;
 
 type Polynomial = MultiPoly<ComplexInterval>;
 

@@ -14,9 +14,9 @@ use dstab_poly::{MultiPoly, RootDisk, approx_roots, enclose_roots};
 use dstab_proof::{Budget, Reason, Stop};
 use dstab_region::Region;
 
-use crate::blocks::HIGHEST_DENSE_DEGREE;
-use crate::charts::{Boundary, plane_form};
-use crate::member::roots_of;
+use crate::family::blocks::HIGHEST_DENSE_DEGREE;
+use crate::family::charts::{Boundary, plane_form};
+use crate::family::member::roots_of;
 use crate::{FamilyError, locate_enclosed_roots};
 
 /// More irrational constants than this are not worth a variable each.
@@ -171,7 +171,7 @@ impl PolynomialFamily {
     /// Whether all members have the same degree wherever in `set` the [boundary](Family::boundary)
     /// has no zero. A root may leave through infinity without harm, and then they do not.
     pub fn keeps_degree(&self, set: &ParameterSet, budget: &Budget) -> bool {
-        crate::escape::keeps_degree(self, set, budget)
+        crate::family::escape::keeps_degree(self, set, budget)
     }
 }
 
@@ -240,7 +240,10 @@ impl Family for PolynomialFamily {
 
     fn standing_roots(&self, uncertain: &[Rational], budget: &Budget) -> Vec<Vec<RealFunction>> {
         let member = self.written.with_last_pinned(uncertain);
-        member.map_or_else(|_| Vec::new(), |x| crate::standing::roots(&x, &self.region, budget))
+        member.map_or_else(
+            |_| Vec::new(),
+            |x| crate::family::standing::roots(&x, &self.region, budget),
+        )
     }
 
     fn approx_value(&self, member: &[f64], point: Complex64) -> Complex64 {

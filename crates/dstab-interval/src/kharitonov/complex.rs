@@ -4,7 +4,7 @@ use dstab_arith::{ComplexRational, Rational};
 use dstab_poly::Poly;
 
 use crate::FamilyError;
-use crate::kharitonov::ENDS;
+use crate::kharitonov::real::ENDS;
 
 /// Whether the polynomial is not zero and all its roots have negative real parts.
 pub(crate) fn is_hurwitz(poly: &Poly<ComplexRational>) -> bool {

@@ -19,36 +19,18 @@
 //! # Ok::<(), dstab_exclusion::SetError>(())
 //! ```
 
-mod bernstein;
-mod check;
-mod climb;
-mod coefficients;
-mod condition;
-mod defined;
-mod direction;
-mod enclosure;
-mod family;
-mod form;
-mod hunt;
-mod map;
-mod margin;
-mod norm;
-mod piece;
-mod sample;
-mod search;
-mod set;
-mod shape;
-#[cfg(test)]
-mod tests;
+mod propose;
+mod prove;
 
-pub use check::{check, check_nominal, quick_witness};
-pub use coefficients::{Coefficients, atoms_of, in_form_variables};
-pub use condition::RealFunction;
-pub use defined::{guards, is_defined, never_vanishes};
 pub use dstab_roots::{LocatedRoot, Place};
-pub use family::{Chart, Family, Judgement, RootMotion};
-pub use form::{Dependents, Form};
-pub use map::Exclusion;
-pub use margin::{margin, margin_by, shares};
-pub use sample::{RootCloud, ValueSet, ValueSets, root_cloud, value_sets};
-pub use set::{ParameterSet, SetError};
+pub use propose::sample::{RootCloud, ValueSet, ValueSets, root_cloud, value_sets};
+pub use propose::shares::shares;
+pub use prove::check::{check, check_nominal, quick_witness};
+pub use prove::defined::{guards, is_defined, never_vanishes};
+pub use prove::family::coefficients::{Coefficients, atoms_of, in_form_variables};
+pub use prove::family::condition::RealFunction;
+pub use prove::family::form::{Dependents, Form};
+pub use prove::family::{Chart, Family, Judgement, RootMotion};
+pub use prove::map::Exclusion;
+pub use prove::margin::{margin, margin_by};
+pub use prove::parameters::set::{ParameterSet, SetError};

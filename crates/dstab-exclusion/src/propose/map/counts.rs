@@ -1,0 +1,71 @@
+//! Which claims to try for the whole D-decomposition: sets of constant root count, and
+//! the band between them.
+
+use super::sweep::CellSuspect;
+use crate::propose::tracked_root::TrackedRoot;
+use crate::prove::map::cell::{CellProof, Sweep};
+
+/// A cell may hold two sets, the band between them, and a false start.
+const ROUNDS: usize = 5;
+
+impl CellProof<'_> {
+    /// Two members that push the suspect's root out and in, across the whole cell if they can.
+    fn extremes(&self, suspect: &CellSuspect, anchor: &[f64; 3]) -> [Vec<f64>; 2] {
+        let (family, shape) = (self.classifier.family, self.classifier.atlas.shape);
+        let members =
+            [&suspect.member, &suspect.opposite].map(|member| self.placed(member, anchor));
+        let Some(track) =
+            suspect.root.and_then(|root| TrackedRoot::start(family, members[0].clone(), root))
+        else {
+            return members;
+        };
+        let wanted = 4.0 * self.swing(&track);
+        [track.clone(), track.inward()].map(|track| track.nudge(family, shape, wanted).member)
+    }
+
+    /// Looks for two members with different counts.
+    fn try_band(&mut self, suspect: &CellSuspect, anchor: [f64; 3]) -> bool {
+        let (family, budget) = (self.classifier.family, self.classifier.budget);
+        let [outer, inner] = self.extremes(suspect, &anchor);
+        let corners = [&suspect.member, &suspect.opposite, &self.classifier.atlas.shape.nominal];
+        // Another root may cross the other way between the extremes.
+        let between = |part: f64| {
+            outer.iter().zip(&inner).map(|(a, b)| a + part * (b - a)).collect::<Vec<_>>()
+        };
+        let members =
+            [outer.clone(), inner.clone()].into_iter().chain([0.5, 0.25, 0.75].map(between));
+        let members = members.chain(corners.map(|member| self.placed(member, &anchor)));
+        let mut counted =
+            members.filter_map(|member| Some((family.count_outside(&member, budget)?, member)));
+        let Some((count, first)) = counted.next() else { return false };
+        let Some((_, second)) = counted.find(|other| other.0 != count) else { return false };
+        self.claim_band(&first, &second, anchor)
+    }
+
+    pub(crate) fn count_all(&mut self) {
+        // The cell's halves do not inherit the counted parts, so no piece is settled by them.
+        let (unbanded, mut trusting) = (self.open.vertices(), true);
+        // A large cell is cheaper to halve than to cover with many claims.
+        let mut attempts = 0..if self.tolerance() > 5e-3 { 1 } else { 2 };
+        for round in 0..ROUNDS {
+            let thin = if round == 0 { 1e-9 } else { 6.0 * self.tolerance() };
+            let Some((anchor, _)) = self.open.anchor().filter(|anchor| anchor.1 > thin) else {
+                return;
+            };
+            let Sweep { planes, suspect } = self.sweep_family(anchor, &unbanded, trusting);
+            let mut is_banded = |suspect: &CellSuspect| {
+                attempts.next().is_some() && self.try_band(suspect, suspect.place)
+            };
+            let banded = suspect.as_ref().is_some_and(&mut is_banded);
+            match planes {
+                Some(bounds) => {
+                    if self.claim_count(bounds, &anchor).is_none() {
+                        return;
+                    }
+                }
+                None if banded || (std::mem::take(&mut trusting) && suspect.is_some()) => {}
+                None => return,
+            }
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! How much work a design cell deserves.
+
+use crate::propose::direction::Target;
+use crate::propose::map::sweep::Aim;
+use crate::propose::tracked_root::TrackedRoot;
+use crate::prove::map::cell::CellProof;
+
+/// How many failing members are kept.
+const MOST_TRACKS: usize = 3;
+
+/// The pieces that a sweep of one member may bound.
+const MEMBER_STEPS: usize = 400;
+
+/// A root this near the boundary, for its size and its travel, may lie exactly on it.
+const TOUCHING: f64 = 1e-7;
+
+/// Standing roots are looked for in cells of at least this size, as a part of the domain.
+const LEAST_SIZE: f64 = 1e-3;
+
+/// And only if this much of the cell is still open.
+const LEAST_OPEN: f64 = 0.2;
+
+impl CellProof<'_> {
+    /// The widths of the cell, as parts of the domain's.
+    fn relative_widths(&self) -> [f64; 3] {
+        let (radii, domain) = (self.cell.radii(), &self.classifier.atlas.shape.outer);
+        [0, 1, 2].map(|i| if radii[i] > 0.0 { radii[i] / domain[i].radius() } else { 0.0 })
+    }
+
+    /// The largest of those.
+    pub(crate) fn size(&self) -> f64 {
+        self.relative_widths().into_iter().fold(0.0, f64::max)
+    }
+
+    pub(crate) fn tolerance(&self) -> f64 {
+        self.gap.map_or(0.1 * self.size(), |gap| 0.2 * gap).clamp(1e-12, 0.05)
+    }
+
+    /// The range of a track's excess over the cell, to first order.
+    pub(crate) fn swing(&self, track: &TrackedRoot) -> f64 {
+        track
+            .gradient
+            .iter()
+            .zip(self.cell.sides())
+            .map(|(rate, side)| rate.abs() * side.radius())
+            .sum()
+    }
+
+    pub(crate) fn touches_boundary(&self, track: &TrackedRoot) -> bool {
+        let speeds = track.velocities.iter().zip(&self.classifier.atlas.shape.outer);
+        let travel: f64 = speeds.map(|(v, side)| v.l1_norm() * side.radius()).sum();
+        // A repeated root has no finite velocity.
+        track.excess.abs() <= TOUCHING * (track.root.l1_norm() + travel.min(f64::MAX))
+    }
+
+    /// The aim of a sweep of one member.
+    pub(crate) fn member_aim<'a>(&self, target: Target<'a>, settled_on: &'a [[f64; 3]]) -> Aim<'a> {
+        Aim {
+            target,
+            settled_on,
+            tolerance: self.tolerance(),
+            trusting: false,
+            steps: MEMBER_STEPS,
+            crowd: 6,
+        }
+    }
+
+    /// The aim of a sweep of the whole family, which starts with so many `pieces`.
+    pub(crate) fn family_aim<'a>(
+        &self,
+        target: Target<'a>,
+        settled_on: &'a [[f64; 3]],
+        trusting: bool,
+        pieces: usize,
+    ) -> Aim<'a> {
+        let variables = self.classifier.atlas.shape.outer.len() - self.cell.dimension() + 2;
+        let crowd = variables * if self.tolerance() > 1e-3 { 4 } else { 12 };
+        let steps = 3 * pieces + 600;
+        Aim { target, settled_on, tolerance: self.tolerance(), trusting, steps, crowd }
+    }
+
+    /// Asks the family about the suspects whose root lies on the boundary at an arbitrary point.
+    pub(crate) fn look_for_standing_roots(&mut self) {
+        for (member, root) in std::mem::take(&mut self.suspects) {
+            let anchor = self.open.anchor().filter(|anchor| anchor.1 > LEAST_OPEN);
+            let Some((anchor, _)) =
+                anchor.filter(|_| self.shows_standing_roots() && self.size() > LEAST_SIZE)
+            else {
+                return;
+            };
+            let track =
+                TrackedRoot::start(self.classifier.family, self.placed(&member, &anchor), root);
+            if let Some(track) = track.filter(|track| self.touches_boundary(track)) {
+                self.claim_standing_near(&track.member, 1e-9);
+            }
+        }
+    }
+
+    /// The tracked roots that the cell's halves start from.
+    pub(crate) fn best_tracks(&mut self) -> Vec<TrackedRoot> {
+        let mut tracks = std::mem::take(&mut self.tracks);
+        tracks.sort_by(|a, b| b.excess.total_cmp(&a.excess));
+        tracks.truncate(MOST_TRACKS);
+        tracks.shrink_to_fit();
+        tracks
+    }
+}

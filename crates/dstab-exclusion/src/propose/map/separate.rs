@@ -1,0 +1,164 @@
+//! Which members and sweeps may part a cell's stable points from its unstable ones.
+
+use dstab_arith::Complex64;
+
+use crate::propose::map::sweep::CellSuspect;
+use crate::propose::tracked_root::TrackedRoot;
+use crate::prove::map::cell::{CellProof, Sweep};
+use crate::prove::map::root;
+
+/// How many times the open part of a cell is swept.
+const ROUNDS: usize = 4;
+
+/// An outer plane that leaves more than this is not worth an inner one.
+const POOR_GAP: f64 = 0.15;
+
+impl CellProof<'_> {
+    fn climbed(&self, track: TrackedRoot) -> TrackedRoot {
+        let tolerance = 1e-3 * self.swing(&track) * self.tolerance().sqrt();
+        let before = (track.excess > 0.0).then(|| track.clone());
+        let after = track.climb(self.classifier.family, self.classifier.atlas.shape, 4, tolerance);
+        // A root on its way to infinity gets further out, and yet fails in less of the cell.
+        let is_steadier = |before: &TrackedRoot| {
+            before.excess * self.swing(&after) > 1.5 * after.excess * self.swing(before)
+        };
+        before.filter(is_steadier).unwrap_or(after)
+    }
+
+    /// Cuts the cell by the worst member near `track`, and keeps that for the cell's halves.
+    fn cut_by(&mut self, track: &TrackedRoot) -> bool {
+        let Some(track) =
+            track.moved(self.classifier.family, self.placed(&track.member, &[0.0; 3]))
+        else {
+            return false;
+        };
+        let track = self.climbed(track);
+        let (swing, travel) =
+            (self.swing(&track), root::travel(&track, self.cell).map(|v| v.l1_norm()));
+        if self.touches_boundary(&track) {
+            self.suspects.push((track.member.clone(), track.root));
+        }
+        let is_known = |other: &TrackedRoot| {
+            let same = |root: Complex64| {
+                (root - track.root).l1_norm() <= 1e-2 * travel.iter().sum::<f64>()
+            };
+            (same(other.root) || same(other.root.conj()))
+                && (other.excess - track.excess).abs() <= 1e-2 * swing
+        };
+        if track.excess < -3.0 * swing || self.tracks.iter().any(is_known) {
+            return false;
+        }
+        let mut cuts = false;
+        if track.excess > -swing
+            && let Some((failure, claimed)) = self.claim_by_root(&track)
+        {
+            let (gap, slopes) = failure
+                .as_ref()
+                .map_or((1.0, travel), |failure| (failure.gap.min(1.0), failure.slopes));
+            cuts = claimed;
+            if cuts || track.excess > 0.0 {
+                let scale = gap * slopes.iter().map(|slope| slope.abs()).sum::<f64>()
+                    / travel.iter().sum::<f64>();
+                self.blame(travel.map(|distance| 4.0 * scale * distance), slopes);
+                self.gap = Some(self.gap.map_or(gap, |other| other.max(gap)));
+            }
+        }
+        self.tracks.push(track);
+        cuts
+    }
+
+    /// Follows the parent's failing members, or looks for one.
+    pub(crate) fn follow(&mut self) {
+        for track in &self.parent.tracks {
+            if !self.is_all_unstable() {
+                self.cut_by(track);
+            }
+        }
+        if !self.has_stable_parent() && self.tracks.iter().all(|track| track.excess <= 0.0) {
+            let nominal = self.placed(&self.classifier.atlas.shape.nominal, &[0.0; 3]);
+            for track in TrackedRoot::outermost(self.classifier.family, &nominal, 2) {
+                if !self.is_all_unstable() {
+                    self.cut_by(&track);
+                }
+            }
+        }
+    }
+
+    /// Where the degree drops at `member`, those beside it have a root far out, which may fail.
+    fn cut_by_escape(&mut self, member: &[f64], anchor: [f64; 3]) -> bool {
+        let (family, shape) = (self.classifier.family, self.classifier.atlas.shape);
+        TrackedRoot::escaping(family, shape, member)
+            .is_some_and(|track| self.cut_by_count(&track.member, anchor))
+    }
+
+    /// Tries to prove unstable what a suspect keeps from being proved stable.
+    fn answer(&mut self, suspect: &CellSuspect) -> bool {
+        let (family, gap) = (self.classifier.family, self.gap.unwrap_or(0.0));
+        let is_new = suspect.depth > 3.0 * gap;
+        // An exact inner plane, such as that of a root at the origin, deserves an exact outer one.
+        let is_exact = suspect.doubt < 0.02 * suspect.depth && suspect.depth > 1e-9;
+        if !is_new && !is_exact && suspect.root.is_some() {
+            return false;
+        }
+        if suspect.root.is_none() {
+            return self.cut_by_count(&suspect.member, suspect.place)
+                || self.cut_by_escape(&suspect.member, suspect.place);
+        }
+        let guessed =
+            suspect.root.and_then(|root| TrackedRoot::start(family, suspect.member.clone(), root));
+        let guessed = guessed.map(|track| self.climbed(track)).filter(|track| track.excess > 0.0);
+        let Some(track) =
+            guessed.or_else(|| TrackedRoot::outermost(family, &suspect.member, 1).pop())
+        else {
+            return self.cut_by_count(&suspect.member, suspect.place);
+        };
+        (is_new && self.cut_by(&track))
+            || ((is_exact || suspect.depth > POOR_GAP || self.gap.is_none())
+                && track.excess > 0.0
+                && self.cut_by_count(&track.member, suspect.place))
+    }
+
+    /// Parts the stable from the unstable.
+    pub(crate) fn separate(&mut self) {
+        let (mut trusting, has_balls) = (true, !self.classifier.atlas.shape.balls.is_empty());
+        for round in 0..ROUNDS {
+            let Some((anchor, thickness)) = self.open.anchor().filter(|_| !self.is_all_unstable())
+            else {
+                return;
+            };
+            let gap = self.gap.unwrap_or(0.0);
+            let at_anchor = |track: &TrackedRoot| {
+                track.excess + track.rate(&track.member, &self.placed(&track.member, &anchor))
+            };
+            let failing = self.tracks.iter().filter(|track| at_anchor(track) > 0.0);
+            if let Some(track) = failing.max_by(|a, b| at_anchor(a).total_cmp(&at_anchor(b))) {
+                let member = track.member.clone();
+                if gap > POOR_GAP && round < 2 && self.cut_by_count(&member, anchor) {
+                    self.gap = None;
+                    continue;
+                }
+                if gap < POOR_GAP || round > 0 || self.count_family(&[], &anchor) != Some(0) {
+                    return;
+                }
+            }
+            if thickness < 1e-9 || (gap < POOR_GAP && thickness < 2.0 * gap) {
+                return;
+            }
+            let Sweep { planes, suspect } =
+                self.sweep_family(anchor, &self.open.vertices(), trusting);
+            let answered = suspect.as_ref().is_some_and(|suspect| self.answer(suspect));
+            let Some(bounds) = planes else {
+                // The sweep may have ended at a false alarm, and then gets one more try.
+                let is_doubtful =
+                    suspect.is_some_and(|i| has_balls || i.doubt > 4.0 * self.tolerance());
+                if !(answered || (std::mem::take(&mut trusting) && is_doubtful)) {
+                    return;
+                }
+                continue;
+            };
+            if self.claim_zero_free(bounds, &anchor).is_none_or(|count| count == 0) {
+                return;
+            }
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! Moves a witness towards the nominal member.
+
+use dstab_arith::nearest_f64;
+use dstab_proof::{Budget, Witness};
+
+use super::factor::short_decimal;
+use crate::propose::tracked_root::TrackedRoot;
+use crate::propose::witness_search::WitnessSearch;
+use crate::{Family, ParameterSet};
+
+/// Looks for a member near `witness` that fails at a smaller factor: Newton's method on the factor
+/// at which the root, pushed as far out as that factor allows, meets the boundary.
+pub(crate) fn polish(
+    family: &dyn Family,
+    set: &ParameterSet,
+    witness: &Witness,
+    [mut low, mut high]: [f64; 2],
+    tolerance: f64,
+    budget: &Budget,
+) -> Option<Witness> {
+    let shape = set.shape();
+    let member = witness.parameters().iter().map(nearest_f64).collect();
+    let mut track = TrackedRoot::start(family, member, witness.root()?)?;
+    let at = |track: &TrackedRoot, from: f64, to: f64, follow: bool| {
+        let (mut member, scaled) = (track.member.clone(), set.approx_scaled(to));
+        shape.stretch(&mut member, to / from);
+        scaled.project(&mut member, 1.0);
+        let moved = follow.then(|| track.moved(family, member.clone())).flatten();
+        let moved = moved.or_else(|| TrackedRoot::outermost(family, &member, 1).pop())?;
+        let precision = 1e-3 * tolerance * moved.rate(&shape.nominal, &moved.member).abs();
+        Some(if follow { moved.climb(family, &scaled, 8, precision) } else { moved })
+    };
+    // A root that came through infinity moves inward as the factor grows: only bisection helps.
+    let follow = track.rate(&shape.nominal, &track.member) > 0.0;
+    let (mut factor, mut outside) = (high, (track.clone(), high));
+    for _ in 0..if follow { 40 } else { 64 } {
+        if high - low <= 0.02 * tolerance * high || budget.check().is_err() {
+            break;
+        }
+        let step = track.excess / track.rate(&shape.nominal, &track.member);
+        // Aim a little outside, so that the last member tried is a witness.
+        let newton = factor * (1.0 - step) * (1.0 + 0.03 * tolerance);
+        if follow && track.excess > 0.0 && (0.0..0.06 * tolerance).contains(&step) {
+            break;
+        }
+        let next =
+            if follow && low < newton && newton < high { newton } else { 0.5 * (low + high) };
+        match at(&track, factor, next, follow) {
+            Some(moved) if moved.excess > 0.0 => {
+                (high, outside, track, factor) = (next, (moved.clone(), next), moved, next)
+            }
+            // Deep inside, the root may have been lost: go on from the last one that was outside.
+            Some(moved) if follow && next > 0.9 * high => {
+                (low, track, factor) = (next, moved, next)
+            }
+            _ => (low, (track, factor)) = (next, outside.clone()),
+        }
+    }
+    let exact = short_decimal(high * (1.0 + 0.05 * tolerance), 0.01 * tolerance);
+    let scaled = set.scaled(&exact).ok()?;
+    let (mut track, from) = outside;
+
+    // What was at the end of a range is to be exactly there.
+    let mut ends = track.member.clone();
+    shape.stretch(&mut ends, nearest_f64(&exact) / from * (1.0 + 1e-11));
+    scaled.shape().project(&mut ends, 1.0);
+    track = track.moved(family, ends)?;
+    WitnessSearch { family, set: &scaled, budget }.confirm(&track)
+}

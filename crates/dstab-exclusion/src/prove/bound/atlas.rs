@@ -1,0 +1,88 @@
+//! A family's charts, and the pieces that cover them.
+
+use dstab_arith::{Complex64, Interval};
+use dstab_proof::Budget;
+use smallvec::SmallVec;
+
+use crate::Chart;
+use crate::prove::bound::enclosure::Layout;
+use crate::prove::parameters::float_set::FloatSet;
+
+/// A chart's number, and a box of its free variables.
+#[derive(Clone, Debug)]
+pub(crate) struct Piece {
+    pub(crate) chart: usize,
+    pub(crate) bounds: SmallVec<[Interval; 7]>,
+    /// The direction of the last bound on it or on a piece that holds it; zero at first.
+    pub(crate) hint: Complex64,
+}
+
+/// Charts, ready to be searched over a set.
+pub(crate) struct Atlas<'a> {
+    pub(crate) shape: &'a FloatSet,
+    /// The family's charts, and then their screens.
+    pub(crate) charts: Vec<Chart>,
+    /// For each screen, the number of its chart.
+    pub(super) screened: Vec<usize>,
+    pub(crate) layouts: Vec<Layout>,
+}
+
+impl<'a> Atlas<'a> {
+    pub(crate) fn new(mut charts: Vec<Chart>, shape: &'a FloatSet) -> Self {
+        let mut screened = Vec::new();
+        for index in 0..charts.len() {
+            if let Some(form) = charts[index].screen.clone() {
+                let mut screen = charts[index].clone();
+                screen.form = form;
+                charts.push(screen);
+                screened.push(index);
+            }
+        }
+        let layouts = charts.iter().map(|chart| Layout::new(&chart.form, shape)).collect();
+        Self { shape, charts, screened, layouts }
+    }
+
+    /// The number of the family's own charts.
+    pub(super) fn own_count(&self) -> usize {
+        self.charts.len() - self.screened.len()
+    }
+
+    /// Whether the piece was last bounded by a screen, whose zeros need not be roots.
+    pub(crate) fn is_screened(&self, piece: &Piece) -> bool {
+        piece.chart >= self.own_count()
+    }
+
+    /// The same charts, with that of `piece` expanded exactly about it; `None` if it cannot be.
+    pub(crate) fn sharpened(&self, piece: &Piece, budget: &Budget) -> Option<Self> {
+        let mut charts = self.charts[..self.own_count()].to_vec();
+        let chart = charts.get_mut(piece.chart)?;
+        chart.form = chart.form.recentred(&piece.bounds, budget)?.into();
+        Some(Self::new(charts, self.shape))
+    }
+
+    /// A piece for each chart, with these ranges of the parameters.
+    pub(crate) fn pieces(&self, parameters: &[Interval]) -> Vec<Piece> {
+        let piece = |(chart, Chart { range, .. }): (usize, &Chart)| Piece {
+            chart,
+            bounds: parameters.iter().copied().chain([*range, Interval::ZERO]).collect(),
+            hint: Complex64::ZERO,
+        };
+        self.charts[..self.own_count()].iter().enumerate().map(piece).collect()
+    }
+
+    /// About the work of bounding one piece, in a budget's units.
+    pub(crate) fn work_per_piece(&self) -> f64 {
+        self.charts.iter().map(|chart| chart.form.work()).fold(0.0, f64::max)
+    }
+
+    /// The root that a zero in the middle of a piece stands for.
+    pub(crate) fn point_of(&self, piece: &Piece) -> Option<Complex64> {
+        self.charts[piece.chart].point(piece.bounds[self.shape.outer.len()].mid())
+    }
+
+    /// The width of a piece in one variable, as a part of the whole.
+    pub(crate) fn relative_width(&self, piece: &Piece, variable: usize) -> f64 {
+        let whole = self.shape.outer.get(variable).unwrap_or(&self.charts[piece.chart].range);
+        piece.bounds[variable].width() / whole.width().max(f64::MIN_POSITIVE)
+    }
+}

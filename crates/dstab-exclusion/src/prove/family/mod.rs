@@ -1,0 +1,197 @@
+//! What the engine needs to know of a family.
+
+pub(crate) mod coefficients;
+pub(crate) mod condition;
+pub(crate) mod form;
+
+use std::sync::Arc;
+
+use dstab_arith::{Complex64, ComplexInterval, Interval, Rational};
+use dstab_poly::MultiPoly;
+use dstab_proof::{Budget, Reason};
+use dstab_region::Region;
+
+use crate::{Dependents, Form, LocatedRoot, ParameterSet, Place, RealFunction};
+
+/// A function of the parameters and one more variable `t` that must not vanish.
+#[derive(Clone)]
+pub struct Chart {
+    pub(crate) form: Arc<Form>,
+    pub(crate) range: Interval,
+    point: Option<Arc<dyn Fn(f64) -> Complex64 + Send + Sync>>,
+    conditions: Vec<RealFunction>,
+    pub(crate) screen: Option<Arc<Form>>,
+}
+
+impl std::fmt::Debug for Chart {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Chart").field("range", &self.range).finish_non_exhaustive()
+    }
+}
+
+impl Chart {
+    /// `form` for `t` in `range`.
+    pub fn new(form: Arc<Form>, range: Interval) -> Self {
+        Self { form, range, point: None, conditions: Vec::new(), screen: None }
+    }
+
+    /// A chart with no zero just where `value` is positive. That is a real polynomial in the
+    /// variables of a [`Form`], without `t`; `size` is about its largest value.
+    pub fn positive(
+        value: &MultiPoly<ComplexInterval>,
+        size: f64,
+        parameter_count: usize,
+        dependents: Option<Dependents>,
+    ) -> Result<Self, Reason> {
+        // With x the value over its size, (1 - t) x + t has no zero for t in [0, 1] iff x > 0.
+        let size = Interval::point(if size.is_normal() { size.abs() } else { 1.0 });
+        let rest = &MultiPoly::constant(size.into()) - value;
+        let blend = value + &(rest * MultiPoly::variable(parameter_count));
+        Ok(Self::new(
+            Form::new(&blend, parameter_count, dependents)?.into(),
+            Interval::new(0.0, 1.0),
+        ))
+    }
+
+    /// Offers a second function of the same variables, which vanishes wherever this one does. Either
+    /// may then show that there is no zero.
+    #[must_use]
+    pub fn with_screen(mut self, screen: Self) -> Self {
+        self.screen = Some(screen.form);
+        self
+    }
+
+    /// Lets the chart vanish wherever one of these functions is not positive.
+    #[must_use]
+    pub fn only_where_positive(mut self, conditions: &[RealFunction]) -> Self {
+        self.conditions.extend_from_slice(conditions);
+        self
+    }
+
+    /// Whether it may vanish anywhere in a box.
+    pub(crate) fn is_waived_on(&self, bounds: &[Interval]) -> bool {
+        self.conditions.iter().any(|condition| condition.eval(bounds).hi() <= 0.0)
+    }
+
+    /// Says about which root a zero at `t` stands for, to help the search for a witness.
+    #[must_use]
+    pub fn with_points(mut self, point: impl Fn(f64) -> Complex64 + Send + Sync + 'static) -> Self {
+        self.point = Some(Arc::new(point));
+        self
+    }
+
+    pub(crate) fn point(&self, t: f64) -> Option<Complex64> {
+        self.point.as_ref().map(|point| point(t)).filter(|point| point.is_finite())
+    }
+}
+
+/// A root, and its derivative with respect to each parameter. Both are guesses.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RootMotion {
+    /// The root.
+    pub root: Complex64,
+    /// Its derivatives.
+    pub velocities: Vec<Complex64>,
+}
+
+impl RootMotion {
+    /// The root with these derivatives.
+    pub fn new(root: Complex64, velocities: Vec<Complex64>) -> Self {
+        Self { root, velocities }
+    }
+}
+
+/// What is proved of one member.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Judgement {
+    /// All its roots are in the region.
+    Stable,
+    /// A root near this point is not, or the member is identically zero.
+    Unstable(Option<Complex64>),
+    /// Neither.
+    Unknown(Reason),
+}
+
+impl Judgement {
+    /// The verdict on a member with these roots, if their places decide it.
+    pub fn of_roots(roots: &[LocatedRoot], region: &Region) -> Option<Self> {
+        let excess =
+            |root: &&LocatedRoot| (region.approx_distance(root.center()).0, root.center().im);
+        let order = |a: &&LocatedRoot, b: &&LocatedRoot| {
+            let (a, b) = (excess(a), excess(b));
+            if (a.0 - b.0).abs() <= 1e-9 * (a.0.abs() + a.1.abs()) {
+                a.1.total_cmp(&b.1)
+            } else {
+                a.0.total_cmp(&b.0)
+            }
+        };
+        match roots.iter().filter(|root| root.fails()).max_by(order) {
+            Some(root) => Some(Self::Unstable(Some(root.center()))),
+            None => roots.iter().all(|root| root.place() == Place::Inside).then_some(Self::Stable),
+        }
+    }
+}
+
+/// Functions of a complex variable that depend continuously on real parameters, and the region in
+/// which their roots should lie.
+///
+/// The proofs rest on [`boundary`](Self::boundary), [`judge`](Self::judge), [`refute`](Self::refute),
+/// [`count_outside`](Self::count_outside), [`near`](Self::near),
+/// [`failure_conditions`](Self::failure_conditions) and [`standing_roots`](Self::standing_roots). The
+/// other methods only guess.
+pub trait Family: Sync {
+    /// The region.
+    fn region(&self) -> &Region;
+
+    /// The number of real parameters.
+    fn parameter_count(&self) -> usize;
+
+    /// Charts such that, on any connected part of `set` where none vanishes, no member has a root
+    /// on the region's boundary, and all have equally many outside it.
+    fn boundary(&self, set: &ParameterSet, budget: &Budget) -> Result<Vec<Chart>, Reason>;
+
+    /// Decides one member.
+    fn judge(&self, member: &[Rational], budget: &Budget) -> Judgement;
+
+    /// As [`judge`](Self::judge), where only a failure matters. It may spare the work of proving the
+    /// member stable.
+    fn refute(&self, member: &[Rational], budget: &Budget) -> Judgement {
+        self.judge(member, budget)
+    }
+
+    /// How many roots of one member are outside the region, if that is quickly proved.
+    fn count_outside(&self, member: &[f64], budget: &Budget) -> Option<usize>;
+
+    /// A form, with the real and imaginary part of the variable after the parameters, whose zeros
+    /// are roots. Maps are faster with one.
+    fn near(&self) -> Option<&Form> {
+        None
+    }
+
+    /// Lists of functions, such that a member at which all of one list are positive has infinitely
+    /// many roots outside the region. Those may be too far out for any enclosure.
+    fn failure_conditions(&self) -> Vec<Vec<RealFunction>> {
+        Vec::new()
+    }
+
+    /// Finds roots that stay on the region's boundary as the design changes, which no enclosure can
+    /// show. `uncertain` holds the values of the last parameters.
+    ///
+    /// Each result is a polynomial in one more variable, constant term first, whose coefficients are
+    /// functions of the other parameters. Wherever it changes sign, that member is identically zero,
+    /// or has a root on a curve of the boundary and not in the region.
+    fn standing_roots(&self, uncertain: &[Rational], budget: &Budget) -> Vec<Vec<RealFunction>> {
+        let _ = (uncertain, budget);
+        Vec::new()
+    }
+
+    /// The value of one member at `point`.
+    fn approx_value(&self, member: &[f64], point: Complex64) -> Complex64;
+
+    /// The roots of one member; if there are many, those that are outside the region or near it.
+    fn approx_roots(&self, member: &[f64]) -> Vec<Complex64>;
+
+    /// The root of one member that `guess` leads to.
+    fn follow_root(&self, member: &[f64], guess: Complex64) -> Option<RootMotion>;
+}

@@ -1,0 +1,294 @@
+//! The claims on one design cell.
+
+use dstab_arith::{Complex64, Interval};
+use dstab_map::{Cell, Class, Findings, HalfSpace};
+
+use super::root::{self, Failure};
+use super::sweep::sweep;
+use super::{Bounds, CellKnowledge, Exclusion, point_in};
+use crate::propose::direction::Target;
+use crate::propose::map::sweep::CellSuspect;
+use crate::propose::map::unclaimed::Unclaimed;
+use crate::propose::tracked_root::TrackedRoot;
+use crate::prove::bound::examiner::Examiner;
+
+/// Half-spaces of a cell within which no chart of the family vanishes.
+pub(crate) struct ZeroFree(Vec<HalfSpace>);
+
+/// What a sweep of the whole family found.
+pub(crate) struct Sweep {
+    /// `None` if they would lose the anchor.
+    pub(crate) planes: Option<ZeroFree>,
+    /// The deepest one.
+    pub(crate) suspect: Option<CellSuspect>,
+}
+
+/// A cell at work. What is proved is private, and each method that adds to it checks its own claim.
+/// With counts the classes mean something else, so each kind of map refuses the claims of the other.
+pub(crate) struct CellProof<'a> {
+    pub(crate) classifier: &'a Exclusion<'a>,
+    pub(crate) cell: &'a Cell,
+    pub(crate) parent: &'a CellKnowledge,
+    /// Members that seem to fail in the cell or near it.
+    pub(crate) tracks: Vec<TrackedRoot>,
+    examiner: Examiner<'a>,
+    findings: &'a mut Findings,
+    pub(super) knowledge: CellKnowledge,
+    pub(crate) open: Unclaimed,
+    /// The largest gap of an outer plane that cuts the cell.
+    pub(crate) gap: Option<f64>,
+    /// Claims with a label, which are not inherited.
+    counted: Vec<(u32, Vec<HalfSpace>)>,
+    /// Members with a root that was seen on the boundary.
+    pub(crate) suspects: Vec<(Vec<f64>, Complex64)>,
+}
+
+/// The bounds that cut `cell`; `None` if one misses it.
+fn cutting<B: FromIterator<HalfSpace>>(bounds: &[HalfSpace], cell: &Cell) -> Option<B> {
+    let ranges = bounds.iter().map(|bound| (bound, bound.range_in(cell)));
+    ranges
+        .filter(|(_, range)| !range.is_positive())
+        .map(|(bound, range)| (range.hi() > 0.0).then_some(*bound))
+        .collect()
+}
+
+pub(super) fn classify(
+    classifier: &Exclusion<'_>,
+    cell: &Cell,
+    parent: &CellKnowledge,
+    findings: &mut Findings,
+) -> CellKnowledge {
+    let inherited: Vec<Bounds> =
+        parent.unstable.iter().filter_map(|bounds| cutting(bounds, cell)).collect();
+    if inherited.iter().any(|bounds| bounds.is_empty()) {
+        findings.claim(Class::Unstable, []);
+        return CellKnowledge::default();
+    }
+    let (examiner, open) = (Examiner::new(&classifier.atlas), Unclaimed::whole(cell));
+    let mut proof = CellProof {
+        classifier,
+        cell,
+        parent,
+        tracks: Vec::new(),
+        examiner,
+        findings,
+        knowledge: CellKnowledge::default(),
+        open,
+        gap: None,
+        counted: Vec::new(),
+        suspects: Vec::new(),
+    };
+    proof.claim_by_conditions();
+    for standing in &parent.standing {
+        proof.claim_standing(standing);
+    }
+    proof.knowledge.standing.clone_from(&parent.standing);
+    if !classifier.counts {
+        proof.follow();
+    }
+    for bounds in inherited {
+        proof.claim_unstable(bounds);
+    }
+    if !proof.is_all_unstable() {
+        proof.knowledge.pieces.clone_from(&parent.pieces);
+        proof
+            .knowledge
+            .cleared
+            .extend(parent.cleared.iter().filter(|bound| !bound.range_in(cell).is_positive()));
+        if classifier.counts {
+            proof.count_all()
+        } else {
+            proof.separate()
+        }
+        proof.look_for_standing_roots();
+    }
+    proof.finish()
+}
+
+impl CellProof<'_> {
+    pub(crate) fn is_all_unstable(&self) -> bool {
+        self.knowledge.unstable.last().is_some_and(|bounds| bounds.is_empty())
+    }
+
+    /// Records a proved claim, if it seems to add anything. Returns whether it does.
+    pub(super) fn claim_unstable(&mut self, bounds: Bounds) -> bool {
+        let Some(bounds) =
+            cutting::<Bounds>(&bounds, self.cell).filter(|_| !self.is_all_unstable())
+        else {
+            return false;
+        };
+        let adds = self.open.subtract(&bounds) || bounds.is_empty();
+        self.knowledge.unstable.extend(adds.then_some(bounds));
+        adds
+    }
+
+    /// `member` with the design values at a place in the cell.
+    pub(crate) fn placed(&self, member: &[f64], place: &[f64; 3]) -> Vec<f64> {
+        let (mut member, design) = (member.to_vec(), self.cell.dimension());
+        member[..design].copy_from_slice(&point_in(self.cell, place)[..design]);
+        member
+    }
+
+    /// The count of one member's roots outside the region, and bounds within which it is constant.
+    fn count_member(&mut self, member: &[f64], anchor: [f64; 3]) -> Option<(usize, Bounds)> {
+        let (classifier, member) = (self.classifier, self.placed(member, &anchor));
+        if !classifier.atlas.shape.holds(&member) {
+            return None;
+        }
+        let mut pieces = classifier
+            .atlas
+            .pieces(&member.iter().map(|&x| Interval::point(x)).collect::<Vec<_>>());
+        let (vertices, whole, mut bounds) =
+            (self.open.vertices(), Unclaimed::whole(self.cell).vertices(), Vec::new());
+        let target = Target { vertices: &vertices, anchor };
+        let aim = self.member_aim(target, &whole);
+        let planes =
+            sweep(&mut self.examiner, self.cell, &aim, (&mut pieces, &mut bounds), self.findings)
+                .0?;
+        bounds.extend(planes);
+        Some((self.count_within(&member, &bounds, &anchor)?, bounds.into()))
+    }
+
+    /// The count of `member` at the anchor, if that is proved to lie within `bounds`.
+    fn count_within(
+        &self,
+        member: &[f64],
+        bounds: &[HalfSpace],
+        anchor: &[f64; 3],
+    ) -> Option<usize> {
+        let point = point_in(self.cell, anchor);
+        bounds.iter().all(|bound| bound.holds_at(point, self.cell)).then_some(())?;
+        self.classifier.family.count_outside(&self.placed(member, anchor), self.classifier.budget)
+    }
+
+    /// Cuts the cell where one member fails, by sweeping it alone. That needs no simple root.
+    pub(crate) fn cut_by_count(&mut self, member: &[f64], anchor: [f64; 3]) -> bool {
+        !self.classifier.counts
+            && self
+                .count_member(member, anchor)
+                .is_some_and(|(count, bounds)| count > 0 && self.claim_unstable(bounds))
+    }
+
+    /// Sweeps the whole family over the open part.
+    pub(crate) fn sweep_family(
+        &mut self,
+        anchor: [f64; 3],
+        settled_on: &[[f64; 3]],
+        trusting: bool,
+    ) -> Sweep {
+        let vertices = self.open.vertices();
+        let target = Target { vertices: &vertices, anchor };
+        let aim = self.family_aim(target, settled_on, trusting, self.knowledge.pieces.len());
+        let lists = (&mut self.knowledge.pieces, &mut self.knowledge.cleared);
+        let (mut planes, suspect) =
+            sweep(&mut self.examiner, self.cell, &aim, lists, self.findings);
+        planes.iter_mut().for_each(|planes| planes.extend(&self.knowledge.cleared));
+        if let (None, Some(CellSuspect { member, root: Some(root), .. })) = (&planes, &suspect) {
+            self.suspects.push((member.clone(), *root));
+        }
+        Sweep { planes: planes.map(ZeroFree), suspect }
+    }
+
+    /// The count of the whole family within `bounds`, where it has no zero on the boundary.
+    pub(crate) fn count_family(&self, bounds: &[HalfSpace], anchor: &[f64; 3]) -> Option<usize> {
+        let shape = self.classifier.atlas.shape;
+        let mut member = shape.nominal.clone();
+        shape.project(&mut member, 1.0);
+        self.count_within(&member, bounds, anchor).filter(|_| shape.holds(&member))
+    }
+
+    /// Claims a set without zeros with its count, if that is proved.
+    pub(crate) fn claim_count(
+        &mut self,
+        ZeroFree(bounds): ZeroFree,
+        anchor: &[f64; 3],
+    ) -> Option<usize> {
+        self.classifier.counts.then_some(())?;
+        let count = self.count_family(&bounds, anchor)?;
+        self.open.subtract(&bounds);
+        self.counted.push((count as u32, bounds));
+        Some(count)
+    }
+
+    /// Claims a set without zeros as stable or unstable, if its count is proved.
+    pub(crate) fn claim_zero_free(
+        &mut self,
+        ZeroFree(bounds): ZeroFree,
+        anchor: &[f64; 3],
+    ) -> Option<usize> {
+        (!self.classifier.counts).then_some(())?;
+        // Two sets without zeros that share a point have the same count.
+        let point = point_in(self.cell, anchor);
+        let holds_anchor =
+            |bounds: &[HalfSpace]| bounds.iter().all(|bound| bound.holds_at(point, self.cell));
+        let inherited =
+            holds_anchor(&bounds) && self.parent.stable.as_deref().is_some_and(holds_anchor);
+        let count = if inherited { 0 } else { self.count_family(&bounds, anchor)? };
+        match count {
+            0 => self.knowledge.stable = cutting(&bounds, self.cell),
+            _ => _ = self.claim_unstable(bounds.into()),
+        }
+        Some(count)
+    }
+
+    /// Where two members have different counts, one between them has a root on the boundary.
+    pub(crate) fn claim_band(&mut self, first: &[f64], second: &[f64], anchor: [f64; 3]) -> bool {
+        let Some((count, bounds)) = self.count_member(first, anchor) else { return false };
+        let Some((other, more)) = self.count_member(second, anchor) else { return false };
+        count != other && self.claim_unstable(bounds.into_iter().chain(more).collect::<Bounds>())
+    }
+
+    /// Claims where a tracked root is proved to be outside the region, and tells whether that adds
+    /// anything. `None` if its member is not proved to be in the set.
+    pub(crate) fn claim_by_root(&mut self, track: &TrackedRoot) -> Option<(Option<Failure>, bool)> {
+        (!self.classifier.counts && self.classifier.atlas.shape.holds(&track.member))
+            .then_some(())?;
+        let failure = root::failure(self.classifier, track, self.cell, self.examiner.scratch());
+        let adds =
+            failure.as_ref().is_some_and(|failure| self.claim_unstable([failure.bound].into()));
+        Some((failure, adds))
+    }
+
+    pub(crate) fn has_stable_parent(&self) -> bool {
+        self.parent.stable.is_some()
+    }
+
+    /// Tells the paver which axes to halve.
+    pub(crate) fn blame(&mut self, curvature: [f64; 3], slopes: [f64; 3]) {
+        self.findings.blame(curvature, slopes);
+    }
+
+    fn finish(mut self) -> CellKnowledge {
+        if self.is_all_unstable() {
+            self.findings.claim(Class::Unstable, []);
+            return CellKnowledge::default();
+        }
+        if self.knowledge.stable.as_ref().is_some_and(Vec::is_empty) {
+            self.findings.claim(Class::Stable, []);
+            return CellKnowledge::default();
+        }
+        for bounds in &self.knowledge.unstable {
+            self.findings.claim(Class::Unstable, bounds.iter().copied());
+        }
+        for (count, bounds) in self
+            .counted
+            .iter()
+            .filter_map(|(k, bounds)| Some((*k, cutting::<Bounds>(bounds, self.cell)?)))
+        {
+            self.findings.claim_labelled(Class::Stable, Some(count), bounds);
+        }
+        if let Some(bounds) = &self.knowledge.stable {
+            self.findings.claim(Class::Stable, bounds.iter().copied());
+        }
+        self.findings.limit_aspect(64.0);
+        let tracks = self.best_tracks();
+        let mut knowledge = self.knowledge;
+        if self.classifier.counts {
+            // A many-sided claim costs more in splinters than it saves.
+            knowledge.unstable.retain(|bounds| bounds.len() <= 2);
+        }
+        knowledge.tracks = tracks;
+        knowledge.pieces.shrink_to_fit();
+        knowledge
+    }
+}

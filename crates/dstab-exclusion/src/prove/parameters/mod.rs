@@ -1,0 +1,5 @@
+//! The set of parameter values, exactly and in floats.
+
+pub(crate) mod float_set;
+pub(crate) mod norm;
+pub(crate) mod set;

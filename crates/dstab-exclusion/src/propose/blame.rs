@@ -9,6 +9,19 @@ use crate::prove::bound::examiner::{Examiner, split_balls};
 use crate::prove::parameters::float_set::FloatSet;
 use crate::prove::parameters::norm::{Linear, Slopes};
 
+/// What a cross term counts for in the blur.
+const CROSS_TERM_WEIGHT: f64 = 1e-3;
+/// A dependent variable's error counts so many times less than a slope.
+const ERROR_PULL_DIVISOR: f64 = 32.0;
+/// Keeps a divisor from zero.
+const TINY: f64 = 1e-300;
+/// An owner's blame for its chord's loss, where a column's is 1.
+const OWNER_SHARE: f64 = 0.75;
+/// A spread across the direction is noise below so many roundings.
+const ROUNDING_WEIGHT: f64 = 1e3;
+/// The blame, for each unit of width, of a box across a ball's surface.
+const STRADDLE_BLAME: f64 = 0.2;
+
 /// Why a piece's bound is not sharp, for each free variable.
 pub(crate) struct Blame {
     /// In the units of the bound.
@@ -28,7 +41,7 @@ impl Enclosure {
             terms.fold([0.0; 2], |sum, c| [sum[0] + c.re.abs(), sum[1] + c.im.abs()])
         };
         let (rest, cross) = (sum(&mut self.rest.iter()), sum(&mut cross_terms.into_iter()));
-        [0, 1].map(|i| self.error[i] + rest[i] + 1e-3 * cross[i])
+        [0, 1].map(|i| self.error[i] + rest[i] + CROSS_TERM_WEIGHT * cross[i])
     }
 
     /// For each free variable, how much of the gap along `direction` halving it would address.
@@ -54,17 +67,17 @@ impl Enclosure {
             // An input with no slope at all went in as a bare range, and is the likely source of the error.
             let pull = |column: usize| match slope(column) {
                 0.0 => widths[column].sqrt().sqrt() * model.error(),
-                slope => slope + widths[column] * model.error() / 32.0,
+                slope => slope + widths[column] * model.error() / ERROR_PULL_DIVISOR,
             };
             let inputs =
                 || layout.columns.iter().copied().filter(|&column| model.depends_on(column));
-            let most = inputs().map(pull).fold(1e-300, f64::max);
+            let most = inputs().map(pull).fold(TINY, f64::max);
             let share = blame[widths.len() + k];
             inputs().for_each(|column| blame[column] += share * (pull(column) / most));
         }
         blame.truncate(widths.len());
         let mut share_out = |row: &Linear, loss: f64| {
-            let most = row.slopes.iter().fold(1e-300, |most: f64, slope| most.max(slope.abs()));
+            let most = row.slopes.iter().fold(TINY, |most: f64, slope| most.max(slope.abs()));
             let slopes = layout.columns.iter().zip(&row.slopes);
             slopes.for_each(|(&column, slope)| blame[column] += loss * (slope.abs() / most));
         };
@@ -76,13 +89,17 @@ impl Enclosure {
             let loss =
                 (ball.norm.dual_bound(rows).center - ball.norm.approx_dual(&centers) - rests)
                     .max(0.0);
-            let total = rows.iter().map(Linear::spread).fold(1e-300, |sum, spread| sum + spread);
+            let total = rows.iter().map(Linear::spread).fold(TINY, |sum, spread| sum + spread);
             rows.iter().for_each(|row| share_out(row, loss * (row.spread() / total)));
         }
         let losses: Slopes =
             rows[1..=layout.range_owners].iter().map(|row| row.chord().2).collect();
         rows[1..].iter().zip(&losses).for_each(|(row, &loss)| share_out(row, loss));
-        layout.owners.iter().zip(losses).for_each(|(&owner, loss)| blame[owner] += 0.75 * loss);
+        layout
+            .owners
+            .iter()
+            .zip(losses)
+            .for_each(|(&owner, loss)| blame[owner] += OWNER_SHARE * loss);
         blame
     }
 }
@@ -110,13 +127,13 @@ impl Examiner<'_> {
         self.crosswise = crosswise;
         let mut across =
             self.enclosure().blame(layout, shape, &widths, (other, &self.crosswise.rows));
-        let scale = extent(&self.crosswise.rows) + 1e3 * self.crosswise.rounding;
+        let scale = extent(&self.crosswise.rows) + ROUNDING_WEIGHT * self.crosswise.rounding;
         across.iter_mut().for_each(|part| *part /= scale);
         // A box that straddles a ball's surface holds points that are no members.
         for ball in
             split_balls(shape, layout).filter(|ball| ball.gauge(|i| piece.bounds[i]).hi() > 1.0)
         {
-            ball.members.clone().for_each(|i| across[i] += 0.2 * widths[i]);
+            ball.members.clone().for_each(|i| across[i] += STRADDLE_BLAME * widths[i]);
         }
         Blame { along, across, extent: extent(&self.bound().rows) + self.bound().rounding }
     }

@@ -9,6 +9,27 @@ use crate::prove::bound::examiner::{Clearance, Examiner};
 use crate::prove::parameters::float_set::{Ellipsoid, FloatSet};
 use crate::prove::parameters::norm::Slopes;
 
+/// The plane is scaled by at most this, so that its square is finite.
+const LARGEST_ASPECT: f64 = 1e140;
+/// And by at least this.
+const LEAST_ASPECT: f64 = 1e-140;
+/// So many edges of a cut target give a candidate.
+const MOST_EDGES: usize = 8;
+/// A candidate with this score ends the search.
+const GOOD_SCORE: f64 = 0.1;
+/// With balls, the direction is turned until it has this score.
+const FAIR_SCORE: f64 = 0.05;
+/// The first such turn, in radians of the scaled plane.
+const FIRST_TURN: f64 = 0.8;
+/// The last one.
+const LEAST_TURN: f64 = 1e-8;
+/// Turning ends once it changes the score by less than this part.
+const FLAT_SCORE: f64 = 0.02;
+/// A gap of so many roundings may be nothing else.
+const NOISE: f64 = 16.0;
+/// Splitting may raise a screen's bound by so many times its blame.
+const SCREEN_HOPE: f64 = 4.0;
+
 /// The part of a design cell that is to be freed of zeros, in the cell's own coordinates.
 pub(crate) struct Target<'a> {
     /// The vertices of a convex set.
@@ -108,15 +129,15 @@ pub(crate) fn propose(
     let extent = |part: fn(&Complex64) -> f64| {
         all().map(|g| part(g).abs()).sum::<f64>() + part(&base[0]).abs()
     };
-    let aspect = (extent(|c| c.re) / extent(|c| c.im)).clamp(1e-140, 1e140);
+    let aspect = (extent(|c| c.re) / extent(|c| c.im)).clamp(LEAST_ASPECT, LARGEST_ASPECT);
     let toward = |point: Complex64| Complex64::new(point.re / aspect, point.im * aspect);
     let across = |edge: Complex64| Complex64::new(edge.im, -edge.re);
     let is_cut = target
         .is_some_and(|target| target.vertices.as_flattened().iter().any(|x| x.fract() != 0.0));
     let edges = sketch.target.iter().zip(sketch.target.iter().cycle().skip(1)).map(|(a, b)| a - b);
     let candidates = [hint, toward(sketch.center + sketch.anchor)].into_iter();
-    let candidates =
-        candidates.chain(all().copied().chain(edges.take(if is_cut { 8 } else { 0 })).map(across));
+    let candidates = candidates
+        .chain(all().copied().chain(edges.take(if is_cut { MOST_EDGES } else { 0 })).map(across));
 
     let (mut best, mut best_score) = (Complex64::ONE, f64::NEG_INFINITY);
     let consider = |direction: Complex64, best: &mut Complex64, best_score: &mut f64| {
@@ -131,19 +152,19 @@ pub(crate) fn propose(
     };
     for candidate in candidates.filter(|candidate| *candidate != Complex64::ZERO) {
         consider(candidate, &mut best, &mut best_score);
-        if best_score > 0.1 {
+        if best_score > GOOD_SCORE {
             return best;
         }
     }
     // A polygon's best direction is normal to an edge; a ball's must be searched for.
-    let mut step = if sketch.balls.is_empty() { 0.0 } else { 0.8 };
-    while step > 1e-8 && best_score < 0.05 {
+    let mut step = if sketch.balls.is_empty() { 0.0 } else { FIRST_TURN };
+    while step > LEAST_TURN && best_score < FAIR_SCORE {
         let (from, before) = (best, best_score);
         let turn = Complex64::new(-from.im / aspect, from.re * aspect) * step;
         let sides =
             [from + turn, from - turn].map(|side| consider(side, &mut best, &mut best_score));
         let level = if before < -1.0 { before + 2.0 } else { before };
-        if (before - sides[0].min(sides[1])).abs() < 0.02 * level.abs() {
+        if (before - sides[0].min(sides[1])).abs() < FLAT_SCORE * level.abs() {
             break;
         }
         step *= 0.5;
@@ -174,7 +195,7 @@ impl Examiner<'_> {
     /// Whether only rounding seems to keep the last bound from clearing its piece.
     #[inline]
     pub(crate) fn misses_by_rounding(&self, clearance: &Clearance) -> bool {
-        -clearance.offset <= 16.0 * self.rounding()
+        -clearance.offset <= NOISE * self.rounding()
     }
 
     /// Whether to go on with the bound of a screen, which was the last, rather than its chart's own.
@@ -188,7 +209,7 @@ impl Examiner<'_> {
         let height = |x: Clearance| x.approx_at(&target.map_or([0.0; 3], |target| target.anchor));
         let slack: f64 = self.blame(piece).along.iter().sum();
         let promises = height(screen) > 0.0
-            || (height(screen) + 4.0 * slack > 0.0 && slack > 16.0 * self.rounding());
+            || (height(screen) + SCREEN_HOPE * slack > 0.0 && slack > NOISE * self.rounding());
         promises && own.is_none_or(|own| height(own) <= 0.0)
     }
 

@@ -8,6 +8,29 @@ use crate::propose::tracked_root::TrackedRoot;
 use crate::propose::witness_search::WitnessSearch;
 use crate::{Family, ParameterSet};
 
+/// A climb is good to this part of the tolerance.
+const CLIMB_PRECISION: f64 = 1e-3;
+/// Its passes over the parameters.
+const CLIMB_PASSES: usize = 8;
+/// The most steps where the root can be followed.
+const NEWTON_STEPS: usize = 40;
+/// The most steps where it cannot.
+const BISECTIONS: usize = 64;
+/// The search ends at a range of this part of the tolerance,
+const CLOSED: f64 = 0.02;
+/// or at a step of this part.
+const LAST_STEP: f64 = 0.06;
+/// Newton's method aims outside by this part of the tolerance.
+const OVERSHOOT: f64 = 0.03;
+/// A root inside is followed above this part of the failing factor.
+const FOLLOWED_FROM: f64 = 0.9;
+/// The witness is looked for beyond that factor by this part of the tolerance,
+const WITNESS_ROOM: f64 = 0.05;
+/// which shortening changes by at most this part.
+const ROUNDING_SHARE: f64 = 0.01;
+/// Stretching by this part more carries a parameter past the end of its range.
+const PAST_THE_END: f64 = 1e-11;
+
 /// Looks for a member near `witness` that fails at a smaller factor: Newton's method on the factor
 /// at which the root, pushed as far out as that factor allows, meets the boundary.
 pub(crate) fn polish(
@@ -27,20 +50,21 @@ pub(crate) fn polish(
         scaled.project(&mut member, 1.0);
         let moved = follow.then(|| track.moved(family, member.clone())).flatten();
         let moved = moved.or_else(|| TrackedRoot::outermost(family, &member, 1).pop())?;
-        let precision = 1e-3 * tolerance * moved.rate(&shape.nominal, &moved.member).abs();
-        Some(if follow { moved.climb(family, &scaled, 8, precision) } else { moved })
+        let precision =
+            CLIMB_PRECISION * tolerance * moved.rate(&shape.nominal, &moved.member).abs();
+        Some(if follow { moved.climb(family, &scaled, CLIMB_PASSES, precision) } else { moved })
     };
     // A root that came through infinity moves inward as the factor grows: only bisection helps.
     let follow = track.rate(&shape.nominal, &track.member) > 0.0;
     let (mut factor, mut outside) = (high, (track.clone(), high));
-    for _ in 0..if follow { 40 } else { 64 } {
-        if high - low <= 0.02 * tolerance * high || budget.check().is_err() {
+    for _ in 0..if follow { NEWTON_STEPS } else { BISECTIONS } {
+        if high - low <= CLOSED * tolerance * high || budget.check().is_err() {
             break;
         }
         let step = track.excess / track.rate(&shape.nominal, &track.member);
         // Aim a little outside, so that the last member tried is a witness.
-        let newton = factor * (1.0 - step) * (1.0 + 0.03 * tolerance);
-        if follow && track.excess > 0.0 && (0.0..0.06 * tolerance).contains(&step) {
+        let newton = factor * (1.0 - step) * (1.0 + OVERSHOOT * tolerance);
+        if follow && track.excess > 0.0 && (0.0..LAST_STEP * tolerance).contains(&step) {
             break;
         }
         let next =
@@ -50,19 +74,19 @@ pub(crate) fn polish(
                 (high, outside, track, factor) = (next, (moved.clone(), next), moved, next)
             }
             // Deep inside, the root may have been lost: go on from the last one that was outside.
-            Some(moved) if follow && next > 0.9 * high => {
+            Some(moved) if follow && next > FOLLOWED_FROM * high => {
                 (low, track, factor) = (next, moved, next)
             }
             _ => (low, (track, factor)) = (next, outside.clone()),
         }
     }
-    let exact = short_decimal(high * (1.0 + 0.05 * tolerance), 0.01 * tolerance);
+    let exact = short_decimal(high * (1.0 + WITNESS_ROOM * tolerance), ROUNDING_SHARE * tolerance);
     let scaled = set.scaled(&exact).ok()?;
     let (mut track, from) = outside;
 
     // What was at the end of a range is to be exactly there.
     let mut ends = track.member.clone();
-    shape.stretch(&mut ends, nearest_f64(&exact) / from * (1.0 + 1e-11));
+    shape.stretch(&mut ends, nearest_f64(&exact) / from * (1.0 + PAST_THE_END));
     scaled.shape().project(&mut ends, 1.0);
     track = track.moved(family, ends)?;
     WitnessSearch { family, set: &scaled, budget }.confirm(&track)

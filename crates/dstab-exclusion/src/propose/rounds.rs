@@ -14,19 +14,35 @@ const LONGEST_TASK: usize = 2048;
 pub(crate) const MOST_STUCK: usize = 24;
 /// Before that, so many get their chart expanded exactly about them.
 pub(crate) const MOST_SHARPENINGS: usize = 12;
+/// From so many pending pieces on, only the newest are taken.
+const LONG_LIST: usize = 1 << 14;
+/// The fewest steps of one task.
+const SHORTEST_TASK: usize = 12;
+/// A round adds at most the work so far, divided by this.
+const ROUND_DIVISOR: usize = 4;
+/// Inspection `n` waits for `n²` times so many steps.
+const INSPECTION_SPACING: usize = 8;
+/// A gap of so many roundings may be nothing else.
+const NOISE: f64 = 16.0;
+/// A piece is flat if its blame across the direction is below this.
+const FLAT: f64 = 1e-6;
+/// A zero is likely if curvature explains less than this part of the bound's deficit,
+const LIKELY_GAP: f64 = 0.5;
+/// and less than this part of the spread across it.
+const LIKELY_ACROSS: f64 = 0.5;
 
 /// The steps of each task of the next round, and how many of the newest and of the oldest pending
 /// pieces it takes. The oldest are the largest, and the newest keep the list short.
 pub(crate) fn next_round(done: usize, pending: usize) -> (usize, usize, usize) {
     let newest = pending.min(TASKS / 2);
     let rest = pending - newest;
-    let oldest = if rest < 1 << 14 { rest.min(TASKS / 2) } else { 0 };
-    ((done / (4 * TASKS)).clamp(12, LONGEST_TASK), newest, oldest)
+    let oldest = if rest < LONG_LIST { rest.min(TASKS / 2) } else { 0 };
+    ((done / (ROUND_DIVISOR * TASKS)).clamp(SHORTEST_TASK, LONGEST_TASK), newest, oldest)
 }
 
 /// Inspections thin out, so that a family with false alarms does not drown in them.
 pub(crate) fn is_inspection_due(inspected: usize, done: usize) -> bool {
-    8 * inspected * inspected <= done
+    INSPECTION_SPACING * inspected * inspected <= done
 }
 
 impl Examiner<'_> {
@@ -39,8 +55,8 @@ impl Examiner<'_> {
         blame: &Blame,
     ) -> (bool, Vec<Vec<f64>>) {
         let (gap, across) = (blame.along.iter().sum::<f64>(), blame.across.iter().sum::<f64>());
-        let stuck = gap.max(-clearance.offset / 16.0) <= self.rounding() && across < 1e-6;
-        let is_likely = stuck || (gap < -0.5 * clearance.offset && across < 0.5);
+        let stuck = gap.max(-clearance.offset / NOISE) <= self.rounding() && across < FLAT;
+        let is_likely = stuck || (gap < -LIKELY_GAP * clearance.offset && across < LIKELY_ACROSS);
         (
             stuck,
             if is_likely {

@@ -6,6 +6,41 @@ use crate::Family;
 use crate::prove::bound::enclosure::dot;
 use crate::prove::parameters::float_set::FloatSet;
 
+/// Roots this near each other's conjugates, for their size, are a pair.
+const TWIN: f64 = 1e-9;
+/// How far towards the middle of the set an escaping root is looked for.
+const BESIDE: [f64; 4] = [1e-2, 1e-4, 1e-8, 1e-13];
+/// A predicted step is trusted up to so many times the root's size.
+const LONGEST_PREDICTION: f64 = 2.0;
+/// The most steps of a nudge.
+const NUDGES: usize = 8;
+/// A part of the wanted excess that is not worth a step.
+const NEGLIGIBLE_RISE: f64 = 1e-6;
+/// A nudge aims so many times as far as it must go.
+const NUDGE_OVERSHOOT: f64 = 1.2;
+/// After losing the root, a nudge's step shrinks by this factor.
+const NUDGE_BACKOFF: f64 = 0.35;
+/// A nudge whose steps stayed this long ends in a climb.
+const SMOOTH_STEP: f64 = 0.1;
+/// Beyond this part of a ball's radius, a trial goes to its surface.
+const SNAP: f64 = 0.9;
+/// A trial is past the peak if its rate has turned by this part.
+const OVERSHOT: f64 = 0.1;
+/// The least factor on a step from the secant rule.
+const SHORTEST_SECANT: f64 = 1e-3;
+/// The greatest.
+const LONGEST_SECANT: f64 = 0.9;
+/// The factor on a step that gained nothing.
+const BACKOFF: f64 = 0.3;
+/// A block is moved if it promises this part of the tolerance,
+const BLOCK_SHARE: f64 = 0.25;
+/// in so many tries.
+const BLOCK_TRIES: usize = 4;
+/// The most passes of an ascent.
+const ASCENT_PASSES: usize = 60;
+/// Its shortest step, as a part of a range.
+const LEAST_ASCENT_STEP: f64 = 1e-9;
+
 /// A member and one of its roots.
 #[derive(Clone, Debug)]
 pub(crate) struct TrackedRoot {
@@ -43,7 +78,7 @@ impl TrackedRoot {
         let all = family.approx_roots(member);
         let mirrored = |root: &Complex64| {
             let twin = |other: &Complex64| {
-                other.im > 0.0 && (other.conj() - root).norm() < 1e-9 * root.norm()
+                other.im > 0.0 && (other.conj() - root).norm() < TWIN * root.norm()
             };
             root.im < 0.0 && family.region().is_symmetric() && all.iter().any(twin)
         };
@@ -60,7 +95,7 @@ impl TrackedRoot {
     /// degree drops, the root that comes in from infinity is lost at `member` itself.
     pub(crate) fn escaping(family: &dyn Family, shape: &FloatSet, member: &[f64]) -> Option<Self> {
         (shape.design < member.len()).then_some(())?;
-        [1e-2, 1e-4, 1e-8, 1e-13].into_iter().find_map(|part| {
+        BESIDE.into_iter().find_map(|part| {
             let mut beside = member.to_vec();
             for (i, x) in beside.iter_mut().enumerate().skip(shape.design) {
                 *x += part * (shape.outer[i].mid() - *x);
@@ -78,8 +113,8 @@ impl TrackedRoot {
     /// The same root at another member, as well as a linear prediction can tell.
     pub(crate) fn moved(&self, family: &dyn Family, member: Vec<f64>) -> Option<Self> {
         let step = self.step_to(&member);
-        let plausible =
-            step.is_finite() && step.l1_norm() < 2.0 * (self.root.l1_norm() + self.excess.abs());
+        let plausible = step.is_finite()
+            && step.l1_norm() < LONGEST_PREDICTION * (self.root.l1_norm() + self.excess.abs());
         let moved =
             Self::start(family, member, if plausible { self.root + step } else { self.root })?;
         Some(if self.inward { moved.inward() } else { moved })
@@ -88,14 +123,14 @@ impl TrackedRoot {
     /// Raises the excess to about `wanted`, in steps short enough not to lose the root.
     pub(crate) fn nudge(mut self, family: &dyn Family, shape: &FloatSet, wanted: f64) -> Self {
         let mut longest = 1.0f64;
-        for _ in 0..8 {
+        for _ in 0..NUDGES {
             let mut member = self.member.clone();
             shape.blocks().for_each(|block| shape.push(&mut member, &self.gradient, block));
             let rate = self.rate(&self.member, &member);
-            if self.excess >= wanted || rate <= 1e-6 * wanted {
+            if self.excess >= wanted || rate <= NEGLIGIBLE_RISE * wanted {
                 break;
             }
-            let step = longest.min(1.2 * (wanted - self.excess) / rate);
+            let step = longest.min(NUDGE_OVERSHOOT * (wanted - self.excess) / rate);
             if step < 1.0 {
                 member
                     .iter_mut()
@@ -110,11 +145,11 @@ impl TrackedRoot {
                 .filter(|trial| is_same(trial) && trial.excess > self.excess)
             {
                 Some(trial) => (self, longest) = (trial, (2.0 * longest).min(1.0)),
-                None => longest = 0.35 * step,
+                None => longest = NUDGE_BACKOFF * step,
             }
         }
-        if self.excess < wanted && longest > 0.1 {
-            self.climb(family, shape, 1, 1e-6 * wanted)
+        if self.excess < wanted && longest > SMOOTH_STEP {
+            self.climb(family, shape, 1, NEGLIGIBLE_RISE * wanted)
         } else {
             self
         }
@@ -146,16 +181,20 @@ impl TrackedRoot {
                     .iter_mut()
                     .zip(&self.member)
                     .for_each(|(x, from)| *x = from + (*x - from) * step);
-                shape.project(&mut member, 0.9);
+                shape.project(&mut member, SNAP);
             }
             let trial = self.moved(family, member);
             let end_rate = trial.as_ref().map_or(0.0, |trial| trial.rate(&self.member, goal));
             let had_one = best.is_some();
             best = trial.filter(|t| t.excess > best.as_ref().unwrap_or(self).excess).or(best);
-            if had_one || (best.is_some() && end_rate > -0.1 * rate) {
+            if had_one || (best.is_some() && end_rate > -OVERSHOT * rate) {
                 break;
             }
-            step *= if end_rate < 0.0 { (rate / (rate - end_rate)).clamp(1e-3, 0.9) } else { 0.3 };
+            step *= if end_rate < 0.0 {
+                (rate / (rate - end_rate)).clamp(SHORTEST_SECANT, LONGEST_SECANT)
+            } else {
+                BACKOFF
+            };
         }
         best
     }
@@ -182,8 +221,8 @@ impl TrackedRoot {
             for block in shape.blocks() {
                 goal.clone_from(&self.member);
                 shape.push(&mut goal, &self.gradient, block);
-                if self.rate(&self.member, &goal) > 0.25 * tolerance {
-                    self = self.advance(family, shape, &goal, 4).unwrap_or(self);
+                if self.rate(&self.member, &goal) > BLOCK_SHARE * tolerance {
+                    self = self.advance(family, shape, &goal, BLOCK_TRIES).unwrap_or(self);
                 }
             }
             if self.excess - before <= tolerance {
@@ -198,7 +237,7 @@ impl TrackedRoot {
 pub(crate) fn ascend(shape: &FloatSet, height: impl Fn(&[f64]) -> f64) -> Vec<f64> {
     let (mut member, mut step) = (shape.nominal.clone(), 1.0);
     let mut best = height(&member);
-    for _ in 0..60 {
+    for _ in 0..ASCENT_PASSES {
         let before = best;
         for (index, sign) in (shape.design..member.len()).flat_map(|i| [(i, 1.0), (i, -1.0)]) {
             let mut trial = member.clone();
@@ -209,8 +248,8 @@ pub(crate) fn ascend(shape: &FloatSet, height: impl Fn(&[f64]) -> f64) -> Vec<f6
                 (member, best) = (trial, value);
             }
         }
-        step *= if best > before { 1.0 } else { 0.3 };
-        if step < 1e-9 {
+        step *= if best > before { 1.0 } else { BACKOFF };
+        if step < LEAST_ASCENT_STEP {
             break;
         }
     }

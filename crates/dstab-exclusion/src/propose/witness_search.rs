@@ -13,6 +13,22 @@ const TOUCHING: f64 = 1e-7;
 
 /// How many of the nominal member's roots are pushed outward before the search.
 const ROOTS_PURSUED: usize = 4;
+/// The digits of the decimals that are tried, the most readable first.
+const DIGITS: [i32; 5] = [3, 6, 9, 12, ALL_DIGITS];
+/// The same, for the family's conditions.
+const CONDITION_DIGITS: [i32; 3] = [3, 6, ALL_DIGITS];
+/// So many digits tell any two floats apart.
+const ALL_DIGITS: i32 = 17;
+/// The digits of the first candidate for a touching member.
+const TOUCH_DIGITS: i32 = 12;
+/// The parts of each range within which the simplest points come next.
+const TOUCH_REACHES: [f64; 4] = [1e-13, 1e-9, 1e-6, 1e-4];
+/// The passes of a climb over the parameters.
+const CLIMB_PASSES: usize = 20;
+/// A climb ends at gains of this part of the root's size.
+const CLIMB_PRECISION: f64 = 1e-15;
+/// Corners vary so many parameters freely; the others repeat them.
+const CORNER_BITS: usize = 4;
 
 pub(crate) struct WitnessSearch<'a> {
     pub(crate) family: &'a dyn Family,
@@ -28,12 +44,12 @@ impl WitnessSearch<'_> {
     /// Judges short decimals near a member whose root seems outside.
     pub(crate) fn confirm(&self, track: &TrackedRoot) -> Option<Witness> {
         let mut last = None;
-        [3, 6, 9, 12, 17].into_iter().find_map(|digits| {
+        DIGITS.into_iter().find_map(|digits| {
             let member = Member::decimal_near(self.set, &track.member, digits)?;
             let floats = member.approx();
             let stays_out =
                 || track.moved(self.family, floats.clone()).is_some_and(|t| t.excess > 0.0);
-            if last.as_ref() == Some(&floats) || !(digits == 17 || stays_out()) {
+            if last.as_ref() == Some(&floats) || !(digits == ALL_DIGITS || stays_out()) {
                 return None;
             }
             last = Some(floats);
@@ -43,12 +59,12 @@ impl WitnessSearch<'_> {
 
     /// Judges the simplest rational points near a member that seems to touch the boundary.
     pub(crate) fn confirm_touch(&self, member: &[f64]) -> Option<Witness> {
-        let simplest =
-            [1e-13, 1e-9, 1e-6, 1e-4].map(|part| Member::simplest_near(self.set, member, part));
+        let simplest = TOUCH_REACHES.map(|part| Member::simplest_near(self.set, member, part));
         let mut candidates: Vec<_> = simplest.into_iter().flatten().collect();
         candidates.insert(
             0,
-            Member::decimal_near(self.set, member, 12).unwrap_or_else(|| Member::nominal(self.set)),
+            Member::decimal_near(self.set, member, TOUCH_DIGITS)
+                .unwrap_or_else(|| Member::nominal(self.set)),
         );
         candidates.dedup();
         candidates.into_iter().find_map(|member| self.judge(member))
@@ -57,7 +73,8 @@ impl WitnessSearch<'_> {
     /// Pushes a root out as far as it will go, and proves it if it gets there.
     pub(crate) fn pursue(&self, track: TrackedRoot) -> Option<Witness> {
         let size = track.root.norm() + track.excess.abs();
-        let track = track.climb(self.family, self.set.shape(), 20, 1e-15 * size);
+        let track =
+            track.climb(self.family, self.set.shape(), CLIMB_PASSES, CLIMB_PRECISION * size);
         let witness = if track.excess > 0.0 { self.confirm(&track) } else { None };
         let touches =
             track.excess.abs() <= TOUCHING * size.min(track.root.norm() + TOUCHING * size);
@@ -113,7 +130,7 @@ impl WitnessSearch<'_> {
             };
             let member = ascend(self.set.shape(), least);
             (least(&member) > 0.0).then_some(())?;
-            [3, 6, 17].into_iter().find_map(|digits| {
+            CONDITION_DIGITS.into_iter().find_map(|digits| {
                 let member = Member::decimal_near(self.set, &member, digits)?;
                 let floats = member.approx();
                 (least(&floats) > 0.0).then(|| self.judge(member))?
@@ -127,13 +144,13 @@ impl WitnessSearch<'_> {
         let ends = (0..2 * count).map(|k| {
             (0..count).map(|i| if i == k / 2 { [-1.0, 1.0][k % 2] } else { 0.0 }).collect()
         });
-        let corners = (0..1usize << count.min(4))
-            .map(|k| (0..count).map(|i| [-1.0, 1.0][k >> (i % 4) & 1]).collect());
+        let corners = (0..1usize << count.min(CORNER_BITS))
+            .map(|k| (0..count).map(|i| [-1.0, 1.0][k >> (i % CORNER_BITS) & 1]).collect());
         ends.chain(corners).take_while(|_| self.budget.check().is_ok()).find_map(
             |pull: Vec<f64>| {
                 let mut member = shape.nominal.clone();
                 shape.blocks().for_each(|block| shape.push(&mut member, &pull, block));
-                let exact = || self.judge(Member::decimal_near(self.set, &member, 17)?);
+                let exact = || self.judge(Member::decimal_near(self.set, &member, ALL_DIGITS)?);
                 self.search_near(&member, None).or_else(exact)
             },
         )

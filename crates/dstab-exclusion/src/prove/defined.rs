@@ -16,6 +16,8 @@ use crate::{Chart, Form, ParameterSet};
 
 /// The most boxes spent on one part of the function.
 const STEPS: usize = 20_000;
+/// A side is not halved below this part of its range.
+const LEAST_WIDTH: f64 = 1e-15;
 
 /// Whether `formula` is proved to be defined and finite on the set.
 pub fn is_defined(formula: &Formula, set: &ParameterSet) -> bool {
@@ -43,8 +45,9 @@ pub fn is_defined(formula: &Formula, set: &ParameterSet) -> bool {
         drop(models);
         let width = |i: usize| bounds[i].width() / shape.outer[i].width();
         let known = inputs.iter().copied().filter(|&i| i < bounds.len());
-        let widest =
-            known.max_by(|&a, &b| width(a).total_cmp(&width(b))).filter(|&i| width(i) > 1e-15);
+        let widest = known
+            .max_by(|&a, &b| width(a).total_cmp(&width(b)))
+            .filter(|&i| width(i) > LEAST_WIDTH);
         let Some((index, (low, high))) = widest.and_then(|i| Some((i, bounds[i].bisect()?))) else {
             return false;
         };

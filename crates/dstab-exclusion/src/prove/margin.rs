@@ -10,6 +10,10 @@ use crate::{Family, ParameterSet};
 
 /// The search for a failing member ends at this factor, and that for a stable set at its inverse.
 const LARGEST_FACTOR: f64 = 1e12;
+/// Floats cannot close a bracket further.
+const LEAST_TOLERANCE: f64 = 1e-15;
+/// The search ends within this part of the tolerance from an undecided factor.
+const BLOCKED: f64 = 0.25;
 
 /// Brackets the largest factor by which `set` can grow about its nominal point while every member
 /// stays stable, to a relative gap of `tolerance`.
@@ -76,7 +80,7 @@ fn bracket(
         }
         Verdict::Undecided(reason) => return Bracket::new(0.0, None, Some(reason)),
     }
-    let tolerance = tolerance.clamp(1e-15, 0.5);
+    let tolerance = tolerance.clamp(LEAST_TOLERANCE, 0.5);
     let (mut lower, mut failure) = (0.0f64, None::<(f64, Witness)>);
     // The least factor that was left undecided, and why.
     let mut obstacle = None::<(f64, Reason)>;
@@ -111,7 +115,7 @@ fn bracket(
             break None;
         }
         let ceiling = obstacle.as_ref().map_or(upper, |obstacle| obstacle.0.min(upper));
-        let blocked = ceiling < upper && lower >= ceiling * (1.0 - 0.25 * tolerance);
+        let blocked = ceiling < upper && lower >= ceiling * (1.0 - BLOCKED * tolerance);
         if blocked || ceiling < 1.0 / LARGEST_FACTOR || lower >= LARGEST_FACTOR {
             let otherwise = match lower {
                 0.0 => "every growth that was tried fails, so the nominal member is on the edge",

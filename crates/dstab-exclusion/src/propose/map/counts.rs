@@ -7,6 +7,16 @@ use crate::prove::map::cell::{CellProof, Sweep};
 
 /// A cell may hold two sets, the band between them, and a false start.
 const ROUNDS: usize = 5;
+/// The extremes are pushed by so many times the root's swing over the cell.
+const REACH: f64 = 4.0;
+/// Where else members are counted, between the extremes.
+const BETWEEN: [f64; 3] = [0.5, 0.25, 0.75];
+/// A cell with a larger tolerance gets one try at the band.
+const COARSE: f64 = 5e-3;
+/// An open part this thin is never swept.
+const SLIVER: f64 = 1e-9;
+/// Nor, after the first round, one that is thinner than so many tolerances.
+const THIN: f64 = 6.0;
 
 impl CellProof<'_> {
     /// Two members that push the suspect's root out and in, across the whole cell if they can.
@@ -19,7 +29,7 @@ impl CellProof<'_> {
         else {
             return members;
         };
-        let wanted = 4.0 * self.swing(&track);
+        let wanted = REACH * self.swing(&track);
         [track.clone(), track.inward()].map(|track| track.nudge(family, shape, wanted).member)
     }
 
@@ -32,8 +42,7 @@ impl CellProof<'_> {
         let between = |part: f64| {
             outer.iter().zip(&inner).map(|(a, b)| a + part * (b - a)).collect::<Vec<_>>()
         };
-        let members =
-            [outer.clone(), inner.clone()].into_iter().chain([0.5, 0.25, 0.75].map(between));
+        let members = [outer.clone(), inner.clone()].into_iter().chain(BETWEEN.map(between));
         let members = members.chain(corners.map(|member| self.placed(member, &anchor)));
         let mut counted =
             members.filter_map(|member| Some((family.count_outside(&member, budget)?, member)));
@@ -46,9 +55,9 @@ impl CellProof<'_> {
         // The cell's halves do not inherit the counted parts, so no piece is settled by them.
         let (unbanded, mut trusting) = (self.open.vertices(), true);
         // A large cell is cheaper to halve than to cover with many claims.
-        let mut attempts = 0..if self.tolerance() > 5e-3 { 1 } else { 2 };
+        let mut attempts = 0..if self.tolerance() > COARSE { 1 } else { 2 };
         for round in 0..ROUNDS {
-            let thin = if round == 0 { 1e-9 } else { 6.0 * self.tolerance() };
+            let thin = if round == 0 { SLIVER } else { THIN * self.tolerance() };
             let Some((anchor, _)) = self.open.anchor().filter(|anchor| anchor.1 > thin) else {
                 return;
             };

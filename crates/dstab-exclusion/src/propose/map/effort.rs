@@ -19,6 +19,28 @@ const LEAST_SIZE: f64 = 1e-3;
 
 /// And only if this much of the cell is still open.
 const LEAST_OPEN: f64 = 0.2;
+/// Without an outer plane, the tolerance is this part of the cell's size.
+const SIZE_SHARE: f64 = 0.1;
+/// With one, it is this part of its gap.
+const GAP_SHARE: f64 = 0.2;
+/// The least tolerance.
+const LEAST_TOLERANCE: f64 = 1e-12;
+/// The largest.
+const LARGEST_TOLERANCE: f64 = 0.05;
+/// The open pieces of one member that make a crowd.
+const MEMBER_CROWD: usize = 6;
+/// A cell with a larger tolerance is coarse.
+const COARSE: f64 = 1e-3;
+/// The open pieces, for each variable, that make a crowd in a coarse cell.
+const COARSE_CROWD: usize = 4;
+/// The same, in a fine one.
+const FINE_CROWD: usize = 12;
+/// The steps of a sweep of the family, for each piece that it inherits.
+const STEPS_PER_PIECE: usize = 3;
+/// And those that it gets in any case.
+const FAMILY_STEPS: usize = 600;
+/// A standing root's member is the simplest within this part of each range.
+const STANDING_REACH: f64 = 1e-9;
 
 impl CellProof<'_> {
     /// The widths of the cell, as parts of the domain's.
@@ -33,7 +55,9 @@ impl CellProof<'_> {
     }
 
     pub(crate) fn tolerance(&self) -> f64 {
-        self.gap.map_or(0.1 * self.size(), |gap| 0.2 * gap).clamp(1e-12, 0.05)
+        self.gap
+            .map_or(SIZE_SHARE * self.size(), |gap| GAP_SHARE * gap)
+            .clamp(LEAST_TOLERANCE, LARGEST_TOLERANCE)
     }
 
     /// The range of a track's excess over the cell, to first order.
@@ -61,7 +85,7 @@ impl CellProof<'_> {
             tolerance: self.tolerance(),
             trusting: false,
             steps: MEMBER_STEPS,
-            crowd: 6,
+            crowd: MEMBER_CROWD,
         }
     }
 
@@ -74,8 +98,8 @@ impl CellProof<'_> {
         pieces: usize,
     ) -> Aim<'a> {
         let variables = self.classifier.atlas.shape.outer.len() - self.cell.dimension() + 2;
-        let crowd = variables * if self.tolerance() > 1e-3 { 4 } else { 12 };
-        let steps = 3 * pieces + 600;
+        let crowd = variables * if self.tolerance() > COARSE { COARSE_CROWD } else { FINE_CROWD };
+        let steps = STEPS_PER_PIECE * pieces + FAMILY_STEPS;
         Aim { target, settled_on, tolerance: self.tolerance(), trusting, steps, crowd }
     }
 
@@ -91,7 +115,7 @@ impl CellProof<'_> {
             let track =
                 TrackedRoot::start(self.classifier.family, self.placed(&member, &anchor), root);
             if let Some(track) = track.filter(|track| self.touches_boundary(track)) {
-                self.claim_standing_near(&track.member, 1e-9);
+                self.claim_standing_near(&track.member, STANDING_REACH);
             }
         }
     }

@@ -2,25 +2,56 @@
 
 use dstab_arith::Complex64;
 
+use super::rectangle::travel;
 use crate::propose::map::sweep::CellSuspect;
 use crate::propose::tracked_root::TrackedRoot;
 use crate::prove::map::cell::{CellProof, Sweep};
-use crate::prove::map::root;
 
 /// How many times the open part of a cell is swept.
 const ROUNDS: usize = 4;
 
 /// An outer plane that leaves more than this is not worth an inner one.
 const POOR_GAP: f64 = 0.15;
+/// A climb is good to this part of the swing, times the root of the tolerance.
+const CLIMB_PRECISION: f64 = 1e-3;
+/// Its passes over the parameters.
+const CLIMB_PASSES: usize = 4;
+/// A climb is undone if the excess, in swings, was so many times larger before.
+const STEADIER: f64 = 1.5;
+/// Roots that differ by this part of their travel and swing are the same.
+const SAME_ROOT: f64 = 1e-2;
+/// A root so many swings inside is dropped.
+const FAR_INSIDE: f64 = 3.0;
+/// The weight of an outer plane's gap in the choice of the axis to halve.
+const BLAME_WEIGHT: f64 = 4.0;
+/// So many of the nominal member's roots are tried.
+const NOMINAL_ROOTS: usize = 2;
+/// A suspect that lies so many gaps deep is not the member that gave the plane.
+const NEW_DEPTH: f64 = 3.0;
+/// A plane is exact if its doubt is below this part of its depth.
+const EXACT_DOUBT: f64 = 0.02;
+/// A part of the cell's width that is not worth any work.
+const SLIVER: f64 = 1e-9;
+/// In so many rounds, a poor outer plane is replaced by a sweep of its member.
+const COUNT_ROUNDS: usize = 2;
+/// An open part that is thinner than so many gaps is left.
+const THIN: f64 = 2.0;
+/// A suspect with a doubt of so many tolerances may be a false alarm.
+const DOUBTFUL: f64 = 4.0;
 
 impl CellProof<'_> {
     fn climbed(&self, track: TrackedRoot) -> TrackedRoot {
-        let tolerance = 1e-3 * self.swing(&track) * self.tolerance().sqrt();
+        let tolerance = CLIMB_PRECISION * self.swing(&track) * self.tolerance().sqrt();
         let before = (track.excess > 0.0).then(|| track.clone());
-        let after = track.climb(self.classifier.family, self.classifier.atlas.shape, 4, tolerance);
+        let after = track.climb(
+            self.classifier.family,
+            self.classifier.atlas.shape,
+            CLIMB_PASSES,
+            tolerance,
+        );
         // A root on its way to infinity gets further out, and yet fails in less of the cell.
         let is_steadier = |before: &TrackedRoot| {
-            before.excess * self.swing(&after) > 1.5 * after.excess * self.swing(before)
+            before.excess * self.swing(&after) > STEADIER * after.excess * self.swing(before)
         };
         before.filter(is_steadier).unwrap_or(after)
     }
@@ -33,19 +64,18 @@ impl CellProof<'_> {
             return false;
         };
         let track = self.climbed(track);
-        let (swing, travel) =
-            (self.swing(&track), root::travel(&track, self.cell).map(|v| v.l1_norm()));
+        let (swing, travel) = (self.swing(&track), travel(&track, self.cell).map(|v| v.l1_norm()));
         if self.touches_boundary(&track) {
             self.suspects.push((track.member.clone(), track.root));
         }
         let is_known = |other: &TrackedRoot| {
             let same = |root: Complex64| {
-                (root - track.root).l1_norm() <= 1e-2 * travel.iter().sum::<f64>()
+                (root - track.root).l1_norm() <= SAME_ROOT * travel.iter().sum::<f64>()
             };
             (same(other.root) || same(other.root.conj()))
-                && (other.excess - track.excess).abs() <= 1e-2 * swing
+                && (other.excess - track.excess).abs() <= SAME_ROOT * swing
         };
-        if track.excess < -3.0 * swing || self.tracks.iter().any(is_known) {
+        if track.excess < -FAR_INSIDE * swing || self.tracks.iter().any(is_known) {
             return false;
         }
         let mut cuts = false;
@@ -59,7 +89,7 @@ impl CellProof<'_> {
             if cuts || track.excess > 0.0 {
                 let scale = gap * slopes.iter().map(|slope| slope.abs()).sum::<f64>()
                     / travel.iter().sum::<f64>();
-                self.blame(travel.map(|distance| 4.0 * scale * distance), slopes);
+                self.blame(travel.map(|distance| BLAME_WEIGHT * scale * distance), slopes);
                 self.gap = Some(self.gap.map_or(gap, |other| other.max(gap)));
             }
         }
@@ -76,7 +106,7 @@ impl CellProof<'_> {
         }
         if !self.has_stable_parent() && self.tracks.iter().all(|track| track.excess <= 0.0) {
             let nominal = self.placed(&self.classifier.atlas.shape.nominal, &[0.0; 3]);
-            for track in TrackedRoot::outermost(self.classifier.family, &nominal, 2) {
+            for track in TrackedRoot::outermost(self.classifier.family, &nominal, NOMINAL_ROOTS) {
                 if !self.is_all_unstable() {
                     self.cut_by(&track);
                 }
@@ -94,9 +124,9 @@ impl CellProof<'_> {
     /// Tries to prove unstable what a suspect keeps from being proved stable.
     fn answer(&mut self, suspect: &CellSuspect) -> bool {
         let (family, gap) = (self.classifier.family, self.gap.unwrap_or(0.0));
-        let is_new = suspect.depth > 3.0 * gap;
+        let is_new = suspect.depth > NEW_DEPTH * gap;
         // An exact inner plane, such as that of a root at the origin, deserves an exact outer one.
-        let is_exact = suspect.doubt < 0.02 * suspect.depth && suspect.depth > 1e-9;
+        let is_exact = suspect.doubt < EXACT_DOUBT * suspect.depth && suspect.depth > SLIVER;
         if !is_new && !is_exact && suspect.root.is_some() {
             return false;
         }
@@ -133,7 +163,7 @@ impl CellProof<'_> {
             let failing = self.tracks.iter().filter(|track| at_anchor(track) > 0.0);
             if let Some(track) = failing.max_by(|a, b| at_anchor(a).total_cmp(&at_anchor(b))) {
                 let member = track.member.clone();
-                if gap > POOR_GAP && round < 2 && self.cut_by_count(&member, anchor) {
+                if gap > POOR_GAP && round < COUNT_ROUNDS && self.cut_by_count(&member, anchor) {
                     self.gap = None;
                     continue;
                 }
@@ -141,7 +171,7 @@ impl CellProof<'_> {
                     return;
                 }
             }
-            if thickness < 1e-9 || (gap < POOR_GAP && thickness < 2.0 * gap) {
+            if thickness < SLIVER || (gap < POOR_GAP && thickness < THIN * gap) {
                 return;
             }
             let Sweep { planes, suspect } =
@@ -150,7 +180,7 @@ impl CellProof<'_> {
             let Some(bounds) = planes else {
                 // The sweep may have ended at a false alarm, and then gets one more try.
                 let is_doubtful =
-                    suspect.is_some_and(|i| has_balls || i.doubt > 4.0 * self.tolerance());
+                    suspect.is_some_and(|i| has_balls || i.doubt > DOUBTFUL * self.tolerance());
                 if !(answered || (std::mem::take(&mut trusting) && is_doubtful)) {
                     return;
                 }

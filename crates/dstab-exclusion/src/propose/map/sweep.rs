@@ -9,6 +9,27 @@ use crate::prove::bound::atlas::Piece;
 use crate::prove::bound::examiner::{Clearance, Examiner};
 use crate::prove::map::point_in;
 
+/// Pieces without a finite bound are split for so many steps.
+const UNBOUNDED_STEPS: usize = 64;
+/// What blame across the direction counts for in a cell's curvature.
+const ACROSS_WEIGHT: f64 = 0.1;
+/// The doubt holds so many roundings.
+const ROUNDINGS_IN_DOUBT: f64 = 4.0;
+/// A piece is sharp if its own blame is below this part of the cell's surplus,
+const SURPLUS_SHARE: f64 = 0.5;
+/// plus so many roundings.
+const ROUNDINGS_IN_SHARP: f64 = 2.0;
+/// With less blame across the direction, a negative bound suggests a zero.
+const NEARLY_STRAIGHT: f64 = 0.25;
+/// A split is idle unless the blur falls below this part of its least.
+const PROGRESS: f64 = 0.8;
+/// After so many idle splits a piece has stalled,
+const IDLE_SPLITS: usize = 3;
+/// if the cell has this part of its blame.
+const CELL_SHARE: f64 = 0.05;
+/// A suspect is placed this part of its depth towards the anchor.
+const LEAN: f64 = 0.5;
+
 /// What a sweep aims at.
 pub(crate) struct Aim<'a> {
     pub(crate) target: Target<'a>,
@@ -72,14 +93,15 @@ impl<'a> Guide<'a> {
 
     /// Whether a piece without a finite bound is still worth splitting.
     pub(crate) fn splits_unbounded(&self) -> bool {
-        self.steps < self.aim.steps.min(64)
+        self.steps < self.aim.steps.min(UNBOUNDED_STEPS)
     }
 
     /// How much each axis of the cell bends a plane.
     pub(crate) fn curvature(&self, clearance: &Clearance, blame: &Blame) -> [f64; 3] {
         let (design, width) = (self.cell.dimension(), 2.0 * clearance.reach() + f64::MIN_POSITIVE);
-        [0, 1, 2]
-            .map(|i| if i < design { blame.along[i] + 0.1 * width * blame.across[i] } else { 0.0 })
+        [0, 1, 2].map(|i| {
+            if i < design { blame.along[i] + ACROSS_WEIGHT * width * blame.across[i] } else { 0.0 }
+        })
     }
 
     /// Whether to take the last piece's plane as it is, with so many others `waiting`. Notes where it
@@ -99,12 +121,14 @@ impl<'a> Guide<'a> {
         let (own, across) = (largest(&blame.along[design..]), largest(&blame.across[design..]));
         let (cells, width) =
             (largest(&blame.along[..design]), 2.0 * clearance.reach() + f64::MIN_POSITIVE);
-        let doubt = blame.along.iter().sum::<f64>() + 4.0 * examiner.rounding();
+        let doubt = blame.along.iter().sum::<f64>() + ROUNDINGS_IN_DOUBT * examiner.rounding();
         // A term in both kinds of variable counts against each, so only the surplus is the cell's.
         let is_straight =
             across <= aim.tolerance.sqrt().max(largest(&blame.across[..design]) - across);
         let is_sharp = is_straight
-            && own <= (aim.tolerance * width).max(0.5 * (cells - own)) + 2.0 * examiner.rounding();
+            && own
+                <= (aim.tolerance * width).max(SURPLUS_SHARE * (cells - own))
+                    + ROUNDINGS_IN_SHARP * examiner.rounding();
         let at_anchor = clearance.approx_at(&aim.target.anchor);
 
         let by_height = |a: &&[f64; 3], b: &&[f64; 3]| {
@@ -112,11 +136,12 @@ impl<'a> Guide<'a> {
         };
         let deepest = *aim.target.vertices.iter().min_by(by_height).unwrap_or(&aim.target.anchor);
         let depth = (-clearance.approx_at(&deepest) - doubt) / width;
-        let engulfs_anchor = at_anchor < -doubt && across < 0.25;
+        let engulfs_anchor = at_anchor < -doubt && across < NEARLY_STRAIGHT;
         // A dependent variable's error may be the cell's doing, and then splitting gains nothing.
         let blur = doubt + across * width;
-        self.history = if blur < 0.8 * least { (blur, 0) } else { (least, idle + 1) };
-        let is_stalled = self.history.1 >= 3 && cells > 0.05 * own && across < 0.25;
+        self.history = if blur < PROGRESS * least { (blur, 0) } else { (least, idle + 1) };
+        let is_stalled =
+            self.history.1 >= IDLE_SPLITS && cells > CELL_SHARE * own && across < NEARLY_STRAIGHT;
         let is_final = is_sharp
             || is_stalled
             || self.steps >= aim.steps
@@ -126,12 +151,12 @@ impl<'a> Guide<'a> {
         let touches = at_anchor <= 0.0 && examiner.atlas.point_of(piece).is_none();
         let least_depth = if touches { f64::NEG_INFINITY } else { 0.0 };
         if is_final
-            && across < 0.25
+            && across < NEARLY_STRAIGHT
             && !examiner.atlas.is_screened(piece)
             && depth > self.suspect.as_ref().map_or(least_depth, |other| other.depth)
         {
             let lean = if at_anchor > 0.0 {
-                (0.5 * depth * width / (at_anchor - clearance.approx_at(&deepest))).min(1.0)
+                (LEAN * depth * width / (at_anchor - clearance.approx_at(&deepest))).min(1.0)
             } else {
                 1.0
             };

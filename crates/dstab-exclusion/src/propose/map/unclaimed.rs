@@ -5,6 +5,14 @@ use smallvec::SmallVec;
 
 /// More parts than this are not worth following.
 const MOST_PARTS: usize = 8;
+/// The anchor's weight on the mean of the vertices.
+const MEAN_WEIGHT: f64 = 0.97;
+/// That on the first vertex.
+const FIRST_WEIGHT: f64 = 0.02;
+/// That on the second.
+const SECOND_WEIGHT: f64 = 0.01;
+/// A plane that cuts off less than this part of its range misses.
+const GRAZING: f64 = 1e-12;
 
 /// In a cell's own coordinates; with two axes, in order round a polygon.
 pub(crate) type Vertices = SmallVec<[[f64; 3]; 8]>;
@@ -51,8 +59,11 @@ impl Unclaimed {
         let mean =
             |i: usize| part.vertices.iter().map(|v| v[i]).sum::<f64>() / part.vertices.len() as f64;
         // Slightly askew, so that it does not fall on a boundary that halves the cell.
-        let askew =
-            |i: usize| 0.97 * mean(i) + 0.02 * part.vertices[0][i] + 0.01 * part.vertices[1][i];
+        let askew = |i: usize| {
+            MEAN_WEIGHT * mean(i)
+                + FIRST_WEIGHT * part.vertices[0][i]
+                + SECOND_WEIGHT * part.vertices[1][i]
+        };
         Some(([0, 1, 2].map(askew), part.thickness))
     }
 
@@ -66,7 +77,7 @@ impl Unclaimed {
         let range = 2.0 * slopes.iter().map(|slope| slope.abs()).sum::<f64>();
         let depths =
             [1.0, -1.0].map(|sign| heights.iter().fold(0.0, |most: f64, h| most.max(sign * h)));
-        match depths.map(|depth| depth > 1e-12 * range) {
+        match depths.map(|depth| depth > GRAZING * range) {
             [false, _] => return [None, Some(part)],
             [_, false] => return [Some(part), None],
             _ => {}

@@ -24,6 +24,16 @@ const MOST_EDGES: usize = 32;
 /// A cloud has about this many roots, and at most so many members.
 const CLOUD_ROOTS: usize = 12_000;
 const CLOUD_MEMBERS: usize = 1500;
+/// Keeps a divisor from zero.
+const TINY: f64 = 1e-300;
+/// A circle on a ball gets the points of so many edges.
+const CIRCLE_EDGES: usize = 4;
+/// Beyond this part of a ball's radius, a point goes to its surface.
+const SNAP: f64 = 0.5;
+/// With so few ranges, every edge is drawn.
+const FEW_RANGES: usize = 4;
+/// Otherwise one in so many random members stays on the surface.
+const SURFACE_PERIOD: usize = 4;
 
 /// Members of a set, the same on every run: the nominal one, then edges, then scattered ones.
 struct Members {
@@ -35,7 +45,7 @@ struct Members {
 fn corner(shape: &FloatSet, rng: &mut Rng) -> Vec<f64> {
     let mut point = shape.nominal.clone();
     let pull: Vec<_> =
-        shape.outer.iter().map(|side| (rng.f64() - 0.5) / side.width().max(1e-300)).collect();
+        shape.outer.iter().map(|side| (rng.f64() - 0.5) / side.width().max(TINY)).collect();
     shape.blocks().for_each(|block| shape.push(&mut point, &pull, block));
     point
 }
@@ -50,7 +60,7 @@ fn edge(
 ) -> Vec<Vec<f64>> {
     let first = rng.usize(block.clone());
     let second = block.start + (first - block.start + 1) % block.len();
-    let steps = if block.len() == 1 { steps } else { 4 * steps };
+    let steps = if block.len() == 1 { steps } else { CIRCLE_EDGES as u32 * steps };
     let at = |step: u32| {
         let (mut point, t) = (base.to_vec(), f64::from(step) / f64::from(steps));
         if block.len() == 1 {
@@ -62,7 +72,7 @@ fn edge(
             point[first] += 0.5 * cos * shape.outer[first].width();
             point[second] += 0.5 * sin * shape.outer[second].width();
         }
-        shape.project(&mut point, 0.5);
+        shape.project(&mut point, SNAP);
         point
     };
     (0..=steps).map(at).collect()
@@ -79,7 +89,7 @@ impl Members {
         }
         // Each edge as a corner and the block that varies from it.
         let mut starts = Vec::new();
-        if shape.balls.is_empty() && blocks.len() <= 4 {
+        if shape.balls.is_empty() && blocks.len() <= FEW_RANGES {
             for bits in 0..1_usize << blocks.len() {
                 let mut base = shape.nominal.clone();
                 for (k, block) in blocks.iter().enumerate() {
@@ -89,10 +99,11 @@ impl Members {
                 starts.extend(free.map(|(_, block)| (base.clone(), block)));
             }
         } else {
-            let edges = if shape.balls.is_empty() { MOST_EDGES } else { MOST_EDGES / 4 };
+            let edges = if shape.balls.is_empty() { MOST_EDGES } else { MOST_EDGES / CIRCLE_EDGES };
             starts.extend(blocks.iter().cycle().take(edges).map(|b| (corner(shape, &mut rng), b)));
         }
-        let weight: usize = starts.iter().map(|start| if start.1.len() == 1 { 1 } else { 4 }).sum();
+        let weight: usize =
+            starts.iter().map(|start| if start.1.len() == 1 { 1 } else { CIRCLE_EDGES }).sum();
         let steps = (count / (2 * weight)).max(1) as u32;
         for (base, block) in &starts {
             let start = members.points.len();
@@ -102,7 +113,8 @@ impl Members {
         for index in members.points.len()..count {
             let mut point = corner(shape, &mut rng);
             // Every fourth one stays extreme, unless the edges hold all the corners already.
-            let stays = index % 4 == 0 && (blocks.len() > 4 || !shape.balls.is_empty());
+            let stays = index % SURFACE_PERIOD == 0
+                && (blocks.len() > FEW_RANGES || !shape.balls.is_empty());
             for block in blocks.iter().filter(|_| !stays) {
                 let depth = rng.f64().powf(1.0 / block.len() as f64);
                 for i in block.clone() {

@@ -12,6 +12,18 @@ const FLATNESS: f64 = 3e-4;
 const NOISE: f64 = 1e-9;
 const MOST_VERTICES: usize = 512;
 const DESCENT_STEPS: usize = 8;
+/// The first direction in which a value set is probed, off the axes.
+const FIRST_ANGLE: f64 = 0.4;
+/// About the turn to each next one.
+const QUARTER_TURN: f64 = 1.57;
+/// A vertex that stands out by this part of the values' size is rounding.
+const ROUNDING: f64 = 1e-14;
+/// The step of the differences in a local model, as a part of each range.
+const DIFFERENCE_STEP: f64 = 1e-6;
+/// The parts of a step towards zero that are tried.
+const STEP_PARTS: [f64; 5] = [1.0, 0.5, 0.2, 0.05, 0.01];
+/// A larger value is taken as infinite.
+const HUGE: f64 = 1e300;
 
 /// The values of the members at one point of the boundary, as far as samples show them.
 #[derive(Clone, Debug)]
@@ -107,7 +119,7 @@ impl<'a> Model<'a> {
     /// The image of the set. Each side is pushed out along its normal until it stays, which finds
     /// every vertex of a polygon, and treats a thin ellipse as well as a round one.
     fn ring(&self) -> Vec<Vertex> {
-        let start = |k: u8| self.extreme(Complex64::cis(0.4 + f64::from(k) * 1.57));
+        let start = |k: u8| self.extreme(Complex64::cis(FIRST_ANGLE + f64::from(k) * QUARTER_TURN));
         let mut ring: Vec<_> = (0..4).map(start).collect();
         let (mut index, flatness) = (0, if self.shape.balls.is_empty() { NOISE } else { FLATNESS });
         while index < ring.len() && ring.len() < MOST_VERTICES + 2 * self.slopes.len() {
@@ -116,7 +128,7 @@ impl<'a> Model<'a> {
             let vertex = self.extreme(normal);
             let height = |value: Complex64| ((value - from) * normal.conj()).re;
             let width = ring.iter().map(|vertex| -height(vertex.0)).fold(0.0, f64::max);
-            if height(vertex.0) > flatness * width + 1e-14 * normal.norm() {
+            if height(vertex.0) > flatness * width + ROUNDING * normal.norm() {
                 ring.insert(index + 1, vertex);
             } else {
                 index += 1;
@@ -144,13 +156,13 @@ fn descend(
     unit: f64,
 ) -> Vertex {
     for _ in 0..DESCENT_STEPS {
-        let model = Model::new(f, shape, &best.1, 1e-6, unit);
+        let model = Model::new(f, shape, &best.1, DIFFERENCE_STEP, unit);
         let target = model.nearest(&model.ring());
         let part_way = |t: f64| {
             let member: Vec<_> = best.1.iter().zip(&target).map(|(x, y)| x + t * (y - x)).collect();
             (f(&member), member)
         };
-        let mut trials = [1.0, 0.5, 0.2, 0.05, 0.01].into_iter().map(part_way);
+        let mut trials = STEP_PARTS.into_iter().map(part_way);
         match trials.find(|trial| trial.0.norm() < best.0.norm() * (1.0 - NOISE)) {
             Some(better) => best = better,
             None => break,
@@ -168,7 +180,7 @@ pub(super) fn section(
     point: Complex64,
 ) -> Option<(Vec<Complex64>, ValueSet)> {
     let f = |member: &[f64]| family.approx_value(member, point);
-    let is_finite = |value: &Complex64| value.norm() < 1e300;
+    let is_finite = |value: &Complex64| value.norm() < HUGE;
     let values: Vec<_> = members.iter().map(|member| f(member)).collect();
     values.first().filter(|nominal| is_finite(nominal))?;
     let largest = |values: &[Complex64]| {

@@ -17,6 +17,12 @@ const MEMBERS: usize = 400;
 const SCOUTS: usize = 64;
 /// So many of each arc's near approaches are searched between the points.
 const SEARCHED_DIPS: usize = 4;
+/// A member is nearer to zero if it gains this part.
+const LEAST_GAIN: f64 = 1e-9;
+/// Points this near each other, for their size, are the same.
+const SAME_POINT: f64 = 1e-9;
+/// A point this near a cut, for its size, is on it.
+const AT_CUT: f64 = 1e-6;
 
 /// Sampled value sets `f(s, U)` at points `s` of the region's boundary. Nothing here is proved.
 #[derive(Clone, Debug, Default)]
@@ -139,7 +145,7 @@ fn rows_of(leg: &Leg, members: usize, at: impl Fn(f64) -> Row + Sync) -> Vec<Row
     let bottom = |i: usize| {
         let [a, b] = around(i).map(|k| leg.stops[k]);
         let row = at(lowest(a, b, |t| height(&at(t))));
-        (height(&row) < heights[i] * (1.0 - 1e-9)).then_some(row)
+        (height(&row) < heights[i] * (1.0 - LEAST_GAIN)).then_some(row)
     };
     rows.extend(dips.into_par_iter().filter_map(bottom).collect::<Vec<_>>());
     rows.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -174,7 +180,7 @@ pub fn value_sets(family: &dyn Family, set: &ParameterSet, budget: &Budget) -> V
                 is_joined = false;
                 continue;
             };
-            let repeats = |last: &Complex64| (last - point).norm() <= 1e-9 * point.norm();
+            let repeats = |last: &Complex64| (last - point).norm() <= SAME_POINT * point.norm();
             if !is_joined && points.last().is_some_and(repeats) {
                 is_joined = true;
                 continue;
@@ -189,7 +195,7 @@ pub fn value_sets(family: &dyn Family, set: &ParameterSet, budget: &Budget) -> V
             sets.push(set);
         }
     }
-    let is_cut = |i: usize| cuts.iter().any(|cut| (cut - points[i]).norm() < 1e-6 * cut.norm());
+    let is_cut = |i: usize| cuts.iter().any(|cut| (cut - points[i]).norm() < AT_CUT * cut.norm());
     ValueSets {
         closest: closest(&sets, members.len(), is_cut),
         points: points.into(),

@@ -118,6 +118,7 @@ impl Bernstein {
                 (false, false) => {}
             }
         }
+        // This only chooses the direction, along which every point is then tested.
         let unit =
             |p: Complex64| Complex64::new(p.re / (size.re + 1e-300), p.im / (size.im + 1e-300));
         let (left, right) = (unit(left) / unit(left).norm(), unit(right) / unit(right).norm());

@@ -13,6 +13,9 @@ use crate::prove::family::form::{Expansion, Form};
 use crate::prove::parameters::float_set::FloatSet;
 use crate::prove::parameters::norm::{Linear, Slopes};
 
+/// With so many nonlinear parameters, Bernstein coefficients are tried too.
+const BERNSTEIN_FROM: usize = 3;
+
 #[inline]
 pub(crate) fn dot(a: Complex64, b: Complex64) -> f64 {
     a.re * b.re + a.im * b.im
@@ -105,8 +108,9 @@ impl Layout {
             .iter()
             .filter(|&&v| v >= shape.design && v < shape.outer.len() && appears[v])
             .count();
-        let bernstein =
-            (nonlinear >= 3 && balls.is_empty()).then(|| Bernstein::new(form)).flatten();
+        let bernstein = (nonlinear >= BERNSTEIN_FROM && balls.is_empty())
+            .then(|| Bernstein::new(form))
+            .flatten();
         Self {
             owners,
             range_owners: range_owners.len(),

@@ -12,6 +12,9 @@ use crate::propose::split::Split;
 use crate::prove::parameters::float_set::{Ellipsoid, FloatSet};
 use crate::prove::parameters::norm::{Linear, Slopes};
 
+/// A range, of width 2, is cut only if less than this is left. Any value up to 2 is right.
+const USEFUL_REACH: f64 = 1.8;
+
 /// A proved statement about a piece: it has no zero where `offset + slopes·δ > 0`, with `δ` the
 /// coordinates of the design cell.
 #[derive(Clone, Copy, Debug)]
@@ -195,7 +198,7 @@ impl<'a> Examiner<'a> {
             // At a zero, |slope|·(the distance of δ from its best end) is at most the slack.
             let reach = div_up(slack.max(0.0), slope.abs());
             let side = piece.bounds[variable];
-            if reach < 1.8 {
+            if reach < USEFUL_REACH {
                 let end =
                     (Interval::point(reach) - 1.0) * side.radius() * slope.signum() + side.mid();
                 let (lo, hi) =

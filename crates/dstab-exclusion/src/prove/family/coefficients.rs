@@ -8,6 +8,9 @@ use dstab_poly::{Monomial, MultiPoly, Ring};
 
 use crate::Dependents;
 
+/// The relative step of the differences in a float gradient, which no proof uses.
+const DIFFERENCE_STEP: f64 = 1e-7;
+
 /// A list of polynomials in the parameters and atoms of one [`QuasiPolynomial`].
 #[derive(Clone, Debug)]
 pub struct Coefficients {
@@ -109,7 +112,7 @@ impl Coefficients {
         for (k, atom) in self.atoms.iter().enumerate() {
             let (pull, mut point) = (gradient[self.parameter_count + k], parameters.to_vec());
             for index in atom.parameters().into_iter().filter(|&index| index < parameters.len()) {
-                let step = 1e-7 * parameters[index].abs().max(1e-7);
+                let step = DIFFERENCE_STEP * parameters[index].abs().max(DIFFERENCE_STEP);
                 let mut slope = |step: f64| {
                     point[index] = parameters[index] + step;
                     Some((atom.eval(&point) - variables[self.parameter_count + k]) / step)

@@ -148,6 +148,7 @@ impl Form {
         let sizes = polynomial.terms().map(|(_, c)| c.re.magnitude().max(c.im.magnitude()));
         let (least, most) =
             sizes.fold((f64::MAX, 0.0f64), |(a, b), size| (a.min(size), b.max(size)));
+        // Any power of two would do: the product below is enclosed. This one centres the sizes.
         let unit = (-0.5 * (least.max(most * 1e-200).log2() + most.log2()))
             .round()
             .clamp(-1e3, 1e3)
@@ -274,6 +275,7 @@ impl Form {
             error = [error[0] + doubt[0] * magnitude, error[1] + doubt[1] * magnitude];
         }
         out.error = error.map(|sum| inflate(sum + UNDERFLOW * largest, 4 * self.monomials.len()));
+        // Below 1e290, no later sum of these can overflow.
         out.error.iter().all(|e| *e < 1e290) && out.coefficients.iter().all(|c| c.l1_norm() < 1e290)
     }
 }
@@ -282,6 +284,7 @@ impl Chains {
     /// Substitutes `center + radius·δ` for the variable.
     #[inline]
     fn substitute(&self, coefficients: &mut [Complex64], center: f64, radius: f64) {
+        // Above 1e-280 every power is a normal float, and so has a relative error.
         let powers_underflow =
             radius < 1.0 && radius > 0.0 && radius.powi(self.degree as i32) < 1e-280;
         let mut rest = &self.terms[..];

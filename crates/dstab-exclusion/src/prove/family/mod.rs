@@ -13,6 +13,9 @@ use dstab_region::Region;
 
 use crate::{Dependents, Form, LocatedRoot, ParameterSet, Place, RealFunction};
 
+/// Roots whose distances differ by this part are equally bad; the upper one is named.
+const TIE: f64 = 1e-9;
+
 /// A function of the parameters and one more variable `t` that must not vanish.
 #[derive(Clone)]
 pub struct Chart {
@@ -120,7 +123,7 @@ impl Judgement {
             |root: &&LocatedRoot| (region.approx_distance(root.center()).0, root.center().im);
         let order = |a: &&LocatedRoot, b: &&LocatedRoot| {
             let (a, b) = (excess(a), excess(b));
-            if (a.0 - b.0).abs() <= 1e-9 * (a.0.abs() + a.1.abs()) {
+            if (a.0 - b.0).abs() <= TIE * (a.0.abs() + a.1.abs()) {
                 a.1.total_cmp(&b.1)
             } else {
                 a.0.total_cmp(&b.0)

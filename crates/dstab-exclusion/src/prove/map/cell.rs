@@ -12,6 +12,9 @@ use crate::propose::map::unclaimed::Unclaimed;
 use crate::propose::tracked_root::TrackedRoot;
 use crate::prove::bound::examiner::Examiner;
 
+/// How much longer than wide a cell may get.
+const LARGEST_ASPECT: f64 = 64.0;
+
 /// Half-spaces of a cell within which no chart of the family vanishes.
 pub(crate) struct ZeroFree(Vec<HalfSpace>);
 
@@ -280,7 +283,7 @@ impl CellProof<'_> {
         if let Some(bounds) = &self.knowledge.stable {
             self.findings.claim(Class::Stable, bounds.iter().copied());
         }
-        self.findings.limit_aspect(64.0);
+        self.findings.limit_aspect(LARGEST_ASPECT);
         let tracks = self.best_tracks();
         let mut knowledge = self.knowledge;
         if self.classifier.counts {

@@ -5,7 +5,7 @@
 //! and a root count at one point says what lies within them. A cell's halves inherit all of that.
 
 pub(crate) mod cell;
-pub(crate) mod root;
+mod root;
 mod standing;
 mod sweep;
 

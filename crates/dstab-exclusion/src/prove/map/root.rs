@@ -5,6 +5,7 @@ use dstab_arith::{Complex64, Interval};
 use dstab_map::{Cell, HalfSpace};
 
 use super::Exclusion;
+use crate::propose::map::rectangle::{ATTEMPTS, Rectangle};
 use crate::propose::tracked_root::TrackedRoot;
 use crate::prove::bound::enclosure::{Enclosure, LowerBound};
 
@@ -33,12 +34,6 @@ impl Coordinate {
     }
 }
 
-/// How far the root moves along each axis of the cell.
-pub(crate) fn travel(track: &TrackedRoot, cell: &Cell) -> [Complex64; 3] {
-    let radii = cell.radii();
-    [0, 1, 2].map(|i| if radii[i] > 0.0 { track.velocities[i] * radii[i] } else { Complex64::ZERO })
-}
-
 /// Proves where in `cell` the tracked root is outside the region.
 ///
 /// On a rectangle round the root, take the two real combinations of `f` that each depend on one of
@@ -54,17 +49,12 @@ pub(super) fn failure(
     let count = shape.outer.len();
     let places = [count, count + 1].map(|variable| layout.columns.binary_search(&variable).ok());
     let places = [places[0]?, places[1]?];
-    let travel = travel(track, cell)
-        .iter()
-        .fold([0.0; 2], |sum, v| [sum[0] + v.re.abs(), sum[1] + v.im.abs()]);
-    let slack = 0.08 * (travel[0] + travel[1])
-        + 1e-12 * (track.root.l1_norm() + track.excess.abs())
-        + 1e-290;
-    let mut radii = travel.map(|distance| distance + slack);
+    let mut rectangle = Rectangle::new(track, cell);
     let mut bounds: Vec<_> =
         track.member.iter().chain(&[0.0; 2]).map(|&x| Interval::point(x)).collect();
     bounds[..shape.design].copy_from_slice(cell.sides());
-    for attempt in 0..3 {
+    for attempt in 0..ATTEMPTS {
+        let radii = rectangle.radii;
         let sides =
             [Interval::around(track.root.re, radii[0]), Interval::around(track.root.im, radii[1])];
         bounds[count..].copy_from_slice(&sides);
@@ -103,14 +93,7 @@ pub(super) fn failure(
         if needed[0] < room[0] && needed[1] < room[1] {
             return plane(classifier, cell, sides, &coordinates);
         }
-        let excess = [0, 1].map(|i| (needed[i] * radii[i] - travel[i]).max(0.0));
-        let is_rounding =
-            excess[0].max(excess[1]) < 1e-6 * (track.root.l1_norm() + track.excess.abs());
-        if !is_rounding && (attempt > 0 || excess[0].max(excess[1]) > 0.5 * (travel[0] + travel[1]))
-        {
-            return None;
-        }
-        radii = [0, 1].map(|i| travel[i] + 2.5 * excess[i] + 0.5 * excess[1 - i] + slack);
+        rectangle.widen(needed, attempt)?;
     }
     None
 }

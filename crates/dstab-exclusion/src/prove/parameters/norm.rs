@@ -58,6 +58,7 @@ pub(crate) fn approx_norm(sizes: impl Iterator<Item = f64> + Clone, p: f64) -> f
     if p == 1.0 {
         return sizes.sum();
     }
+    // Within this range no square overflows, and those that underflow are far below a rounding.
     if p == 2.0
         && let squares @ 1e-280..1e280 = sizes.clone().map(|size| size * size).sum::<f64>()
     {

@@ -1,0 +1,62 @@
+//! How large a rectangle may hold a root over a whole design cell.
+
+use dstab_arith::Complex64;
+use dstab_map::Cell;
+
+use crate::propose::tracked_root::TrackedRoot;
+
+/// How many sizes are tried.
+pub(crate) const ATTEMPTS: usize = 3;
+/// The room round the root's path, as a part of its length.
+const PATH_ROOM: f64 = 0.08;
+/// More room, as a part of the root's size.
+const SIZE_ROOM: f64 = 1e-12;
+/// And the least room, for a root that stays at the origin.
+const LEAST_ROOM: f64 = 1e-290;
+/// A shortfall below this part of the root's size is rounding, and worth every attempt.
+const ROUNDING: f64 = 1e-6;
+/// A shortfall above this part of the path's length is hopeless.
+const HOPELESS: f64 = 0.5;
+/// A side grows by so many times its own shortfall.
+const OWN_GROWTH: f64 = 2.5;
+/// And by so many times that of the other.
+const OTHER_GROWTH: f64 = 0.5;
+
+/// How far the root moves along each axis of the cell.
+pub(crate) fn travel(track: &TrackedRoot, cell: &Cell) -> [Complex64; 3] {
+    let radii = cell.radii();
+    [0, 1, 2].map(|i| if radii[i] > 0.0 { track.velocities[i] * radii[i] } else { Complex64::ZERO })
+}
+
+/// The half-sides of a rectangle round a root.
+pub(crate) struct Rectangle {
+    pub(crate) radii: [f64; 2],
+    travel: [f64; 2],
+    slack: f64,
+    size: f64,
+}
+
+impl Rectangle {
+    pub(crate) fn new(track: &TrackedRoot, cell: &Cell) -> Self {
+        let travel = travel(track, cell)
+            .iter()
+            .fold([0.0; 2], |sum, v| [sum[0] + v.re.abs(), sum[1] + v.im.abs()]);
+        let size = track.root.l1_norm() + track.excess.abs();
+        let slack = PATH_ROOM * (travel[0] + travel[1]) + SIZE_ROOM * size + LEAST_ROOM;
+        Self { radii: travel.map(|distance| distance + slack), travel, slack, size }
+    }
+
+    /// Grows after an attempt that `needed` so many times the radii; `None` if that is hopeless.
+    pub(crate) fn widen(&mut self, needed: [f64; 2], attempt: usize) -> Option<()> {
+        let Self { radii, travel, slack, size } = *self;
+        let excess = [0, 1].map(|i| (needed[i] * radii[i] - travel[i]).max(0.0));
+        let worst = excess[0].max(excess[1]);
+        let is_rounding = worst < ROUNDING * size;
+        if !is_rounding && (attempt > 0 || worst > HOPELESS * (travel[0] + travel[1])) {
+            return None;
+        }
+        self.radii = [0, 1]
+            .map(|i| travel[i] + OWN_GROWTH * excess[i] + OTHER_GROWTH * excess[1 - i] + slack);
+        Some(())
+    }
+}

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use dstab_arith::{ComplexInterval, Interval};
 use dstab_exclusion::{Chart, Form, ParameterSet, atoms_of, in_form_variables};
-use dstab_poly::{Monomial, MultiPoly, Poly, Ring};
+use dstab_poly::{Monomial, MultiPoly, Poly};
 use dstab_proof::{Budget, Reason};
 use num_traits::Zero;
 
@@ -120,7 +120,9 @@ impl Boundary {
         set: &ParameterSet,
     ) -> Result<Vec<Chart>, Reason> {
         let mut charts = self.arcs.clone();
-        if !self.covers_infinity && !(family.region.holds_infinity() && !charts.is_empty()) {
+        let is_guarded =
+            self.covers_infinity || (family.region.holds_infinity() && !charts.is_empty());
+        if !is_guarded {
             charts.insert(0, crate::family::escape::guard(family, set)?);
         }
         Ok(charts)

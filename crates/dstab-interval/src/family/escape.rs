@@ -49,9 +49,8 @@ fn harmless_drop(family: &PolynomialFamily, set: &ParameterSet) -> Option<MultiP
         lead.term_count() == 1 && lead.terms().all(|term| divides(term.0))
     };
     let is_level = second.terms().all(|(m, c)| c.im == Interval::ZERO || is_multiple(m));
-    if !(family.region.holds_far_left() && is_real(lead) && is_level)
-        || !lead.variables().into_iter().any(is_uncertain)
-    {
+    let is_fit = family.region.holds_far_left() && is_real(lead) && is_level;
+    if !is_fit || !lead.variables().into_iter().any(is_uncertain) {
         return None;
     }
     let lead = family.exact.last()?.map(|c| c.re.clone());

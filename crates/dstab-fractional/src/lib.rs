@@ -21,20 +21,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod annulus;
-mod charts;
-mod extrema;
-mod failure;
-mod family;
-mod member;
-mod place;
-mod polygon;
-mod structure;
+mod propose;
+mod prove;
 
-pub use annulus::{Annulus, HypothesisError, RayBounds, ray_bounds, root_annulus};
-pub use family::FractionalFamily;
-pub use member::{
+pub use prove::annulus::{Annulus, HypothesisError, RayBounds, ray_bounds, root_annulus};
+pub use prove::family::FractionalFamily;
+pub use prove::member::{
     PrincipalRoots, commensurate_roots, half_plane_counts, leaves_out_infinitely_many,
     principal_roots,
 };
-pub use polygon::{ValuePolygon, value_polygon};
+pub use prove::polygon::{ValuePolygon, value_polygon};

@@ -22,21 +22,11 @@
 //! # Ok::<(), dstab_radius::SystemError>(())
 //! ```
 
-mod analysis;
-mod ball;
-mod compiled;
-mod delay_tests;
-mod level;
-mod map;
-mod model;
-mod pencil;
-mod search;
-mod spectrum;
-mod sweep;
+mod propose;
+mod prove;
 mod system;
-mod witness;
 
-pub use analysis::Analysis;
-pub use delay_tests::{DelayTest, DelayTests};
-pub use map::{GainMap, Peaks};
+pub use prove::analysis::Analysis;
+pub use prove::delay_tests::{DelayTest, DelayTests};
+pub use prove::map::{GainMap, Peaks};
 pub use system::{IntoBound, IntoMatrix, ParametricMatrix, System, SystemError};

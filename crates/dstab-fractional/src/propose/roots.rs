@@ -1,14 +1,58 @@
-//! Roots in floating point. Nothing here is proved.
+//! Roots in floating point.
 
 use std::f64::consts::{PI, TAU};
 
 use dstab_arith::Complex64;
 use dstab_region::Region;
 
-use super::{Member, Part};
+use crate::prove::member::{Member, Part};
 
+/// The most roots that are listed.
 const MOST_ROOTS: usize = 48;
+/// The most of them inside the region.
 const MOST_INSIDE: usize = 6;
+/// A root with an imaginary part below this part of its real one is real.
+const REAL: f64 = 1e-13;
+/// Newton's steps from a guess at a known root.
+const FOLLOW_STEPS: usize = 80;
+/// Those from a seed.
+const SEED_STEPS: usize = 30;
+/// A guess at the branch point moves this far in each part.
+const OFF_ORIGIN: f64 = 1e-9;
+/// A value below this part of the terms' size is rounding.
+const NOISE: f64 = 4e-16;
+/// A step below this part of the root is the last,
+const CONVERGED: f64 = 1e-11;
+/// where the root times the longest delay counts up to this.
+const LARGEST_PHASE: f64 = 1e4;
+/// A step below this part is the last in any case.
+const RESOLUTION: f64 = 1e-15;
+/// The most that a step adds to `ln s`.
+const LONGEST_LOG_STEP: f64 = 4.0;
+/// The most that it takes off.
+const DEEPEST_LOG_STEP: f64 = 40.0;
+/// An iterate beyond this multiple of π has left the sheet for good.
+const LOST_ANGLE: f64 = 1.5;
+/// A root this far beyond the cut, in radians, is on it.
+const ON_CUT: f64 = 1e-12;
+/// Far out, each link of a chain is tried up to this one,
+const DENSE_LINKS: i32 = 12;
+/// and then those at these powers of two.
+const LINK_BITS: std::ops::Range<i32> = 4..44;
+/// Roots this near each other, for their size, are the same.
+const SAME_ROOT: f64 = 1e-9;
+/// Seeds lie within this multiple of π.
+const WIDEST_SEED: f64 = 1.01;
+/// Their angles are drawn off the cut by this factor.
+const SEED_SHRINK: f64 = 0.93;
+/// And turned by this much.
+const SEED_TURN: f64 = 0.05;
+/// The angle of a seed just left of the imaginary axis.
+const AXIS_SEED: f64 = 1.6;
+/// So many delays are paired with the undelayed term.
+const MOST_PAIRS: usize = 8;
+/// The fixed-point steps towards a link of a chain.
+const CHAIN_STEPS: usize = 3;
 
 impl Member {
     /// The value, the derivative and the size of the terms, given `s` and its logarithm.
@@ -37,6 +81,15 @@ impl Member {
             size += own.l1_norm();
         }
         (value, slope, size)
+    }
+
+    /// `s`, moved onto the real axis if it seems to be a real root.
+    #[inline]
+    pub(crate) fn snapped(&self, mut s: Complex64) -> Complex64 {
+        if self.is_real && s.im.abs() < REAL * s.re.abs() {
+            s.im = 0.0;
+        }
+        s
     }
 
     fn log(&self, s: Complex64) -> Complex64 {
@@ -72,7 +125,7 @@ impl Member {
             return at_origin();
         }
         // The root of the divided-out power may be the nearer one.
-        let found = self.newton_avoiding(guess, &[], 80);
+        let found = self.newton_avoiding(guess, &[], FOLLOW_STEPS);
         let is_further = |(root, _): (Complex64, _)| (root - guess).l1_norm() > guess.l1_norm();
         if self.least_order.mid() > 0.0 && found.is_none_or(is_further) {
             at_origin()
@@ -89,14 +142,14 @@ impl Member {
         steps: usize,
     ) -> Option<(Complex64, Complex64)> {
         let mut s = if self.is_branched && guess == Complex64::ZERO {
-            Complex64::new(1e-9, 1e-9)
+            Complex64::new(OFF_ORIGIN, OFF_ORIGIN)
         } else {
             guess
         };
         let mut log = self.log(s);
         for _ in 0..steps {
             let (value, slope, size) = self.approx_jet(s, log);
-            let is_noise = value.l1_norm() <= 4e-16 * size;
+            let is_noise = value.l1_norm() <= NOISE * size;
             let repulsion: Complex64 = known.iter().map(|root| (s - root).inv()).sum();
             let mut step =
                 if is_noise { Complex64::ZERO } else { value.fdiv(slope - value * repulsion) };
@@ -104,18 +157,18 @@ impl Member {
             if !(length.is_finite() && size.is_finite()) {
                 return None;
             }
-            let is_done =
-                length <= 1e-11 * s.l1_norm().min(1e4 / self.span) || length <= 1e-15 * s.l1_norm();
+            let is_done = length <= CONVERGED * s.l1_norm().min(LARGEST_PHASE / self.span)
+                || length <= RESOLUTION * s.l1_norm();
             if self.is_branched {
                 let change = -step.fdiv(s);
-                let most = (2.0 / (self.span * s.l1_norm())).ln_1p().min(4.0);
+                let most = (2.0 / (self.span * s.l1_norm())).ln_1p().min(LONGEST_LOG_STEP);
                 let change = change
                     / (change.im.abs() / most.min(1.0))
                         .max(change.re / most)
-                        .max(-change.re / 40.0)
+                        .max(-change.re / DEEPEST_LOG_STEP)
                         .max(1.0);
                 (s, log) = (s * change.exp(), log + change);
-                if log.im.abs() > 1.5 * PI {
+                if log.im.abs() > LOST_ANGLE * PI {
                     return None;
                 }
             } else {
@@ -123,10 +176,8 @@ impl Member {
                 s -= step;
             }
             if is_done {
-                if self.is_real && s.im.abs() < 1e-13 * s.re.abs() {
-                    s.im = 0.0;
-                }
-                return (log.im.abs() <= PI + 1e-12).then_some((s, slope));
+                s = self.snapped(s);
+                return (log.im.abs() <= PI + ON_CUT).then_some((s, slope));
             }
         }
         None
@@ -147,7 +198,7 @@ impl Member {
     }
 
     /// The roots near the balances of the powers, and the first `links` of each chain.
-    pub(super) fn guesses(&self, region: &Region, links: i32) -> Vec<Complex64> {
+    pub(crate) fn guesses(&self, region: &Region, links: i32) -> Vec<Complex64> {
         let mut roots = Vec::new();
         if !self.parts.is_empty() && self.approx_value(Complex64::ZERO) == Complex64::ZERO {
             roots.push(Complex64::ZERO);
@@ -162,7 +213,7 @@ impl Member {
         let has_outside =
             |roots: &[Complex64]| roots.iter().any(|s| region.approx_distance(*s).0 > 0.0);
         if !chains.is_empty() && !has_outside(&roots) && self.window(region, 0.0).is_none() {
-            let far = (2..12).map(f64::from).chain((4..44).map(|k| f64::from(k).exp2()));
+            let far = (2..DENSE_LINKS).map(f64::from).chain(LINK_BITS.map(|k| f64::from(k).exp2()));
             for link in
                 far.flat_map(|link| [link, -link]).filter(|link| *link > 0.0 || !self.is_real)
             {
@@ -181,8 +232,8 @@ impl Member {
     }
 
     fn try_seed(&self, seed: Complex64, roots: &mut Vec<Complex64>) {
-        let Some((root, _)) = self.newton_avoiding(seed, roots, 30) else { return };
-        if roots.iter().all(|old| (old - root).l1_norm() > 1e-9 * root.l1_norm()) {
+        let Some((root, _)) = self.newton_avoiding(seed, roots, SEED_STEPS) else { return };
+        if roots.iter().all(|old| (old - root).l1_norm() > SAME_ROOT * root.l1_norm()) {
             roots.push(root);
             if self.is_real && root.im != 0.0 {
                 roots.push(root.conj());
@@ -215,13 +266,13 @@ impl Member {
             let turns = (0.5 * gap).ceil().min(MOST_ROOTS as f64) as i32;
             // The slight turn lets a real function leave the real axis.
             let angles = (-turns..=turns).map(|k| (phase + TAU * f64::from(k)) / gap);
-            for angle in angles.filter(|angle| angle.abs() < 1.01 * PI) {
-                visit(Complex64::from_polar(radius, 0.93 * angle + 0.05));
+            for angle in angles.filter(|angle| angle.abs() < WIDEST_SEED * PI) {
+                visit(Complex64::from_polar(radius, SEED_SHRINK * angle + SEED_TURN));
             }
             if self.is_branched || self.span > 0.0 {
-                visit(Complex64::from_polar(radius, 1.6));
+                visit(Complex64::from_polar(radius, AXIS_SEED));
                 if !self.is_real {
-                    visit(Complex64::from_polar(radius, -1.6));
+                    visit(Complex64::from_polar(radius, -AXIS_SEED));
                 }
             }
         }
@@ -235,7 +286,8 @@ impl Member {
         };
         let mut tops: Vec<_> = self.parts.iter().filter(is_top).collect();
         tops.sort_by(|a, b| a.delay.total_cmp(&b.delay));
-        let mut chains: Vec<_> = tops.iter().skip(1).take(8).map(|late| [tops[0], *late]).collect();
+        let mut chains: Vec<_> =
+            tops.iter().skip(1).take(MOST_PAIRS).map(|late| [tops[0], *late]).collect();
         let mut early = tops.first().copied();
         while let Some(from) = early {
             let rise = |part: &Part| (part.order - from.order) / (part.delay - from.delay);
@@ -245,7 +297,9 @@ impl Member {
                 .filter(|part| part.delay > from.delay)
                 .max_by(|a, b| rise(a).total_cmp(&rise(b)));
             chains.extend(
-                early.filter(|_| from.delay != 0.0 || tops.len() > 9).map(|late| [from, late]),
+                early
+                    .filter(|_| from.delay != 0.0 || tops.len() > MOST_PAIRS + 1)
+                    .map(|late| [from, late]),
             );
         }
         chains
@@ -257,6 +311,7 @@ fn chain_point([early, late]: &[&Part; 2], link: f64) -> Complex64 {
     let (lag, gap) = (late.delay - early.delay, late.order - early.order);
     let ratio = -late.coefficient.fdiv(early.coefficient);
     let offset =
-        Complex64::new(ratio.re, ratio.im + 0.0).ln() + Complex64::new(0.0, TAU * link + 0.05);
-    (0..3).fold(Complex64::new(1.0, offset.im) / lag, |s, _| (offset + s.ln() * gap) / lag)
+        Complex64::new(ratio.re, ratio.im + 0.0).ln() + Complex64::new(0.0, TAU * link + SEED_TURN);
+    (0..CHAIN_STEPS)
+        .fold(Complex64::new(1.0, offset.im) / lag, |s, _| (offset + s.ln() * gap) / lag)
 }

@@ -7,7 +7,7 @@ use dstab_expr::{QuasiPolynomial, Term};
 use dstab_proof::Budget;
 use num_traits::Zero;
 
-use crate::extrema::{Jet, extrema};
+use crate::prove::extrema::{Jet, extrema};
 
 /// The hypothesis of a theorem that fails, or that could not be proved.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

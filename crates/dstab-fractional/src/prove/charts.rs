@@ -17,8 +17,10 @@ use dstab_proof::Reason;
 use dstab_region::{Location, Region};
 use num_traits::{One, Zero};
 
-use crate::place::{Factor, Modulus, Pair, Place, Side, constant, pair, polar, product, times};
-use crate::structure::{Exponent, Structure, enclosed};
+use crate::prove::sheet::{
+    Factor, Modulus, Pair, Place, Side, constant, pair, polar, product, times,
+};
+use crate::prove::structure::{Exponent, Structure, enclosed};
 
 type Polynomial = MultiPoly<ComplexInterval>;
 
@@ -85,6 +87,7 @@ fn runs(range: Interval, keeps: impl Fn(Interval) -> Option<bool>) -> Vec<Interv
 
 /// `1/t - 1`, or a lower bound on it where `t` reaches zero.
 fn depth(t: &Affine) -> Result<Affine, f64> {
+    // Any positive threshold is right: it only keeps the reciprocal finite.
     let least = (Interval::ONE / t.range().hi().max(1e-200) - 1.0).lo();
     if t.range().lo() > 1e-200 { Ok(t.recip() - constant(1.0)) } else { Err(least) }
 }

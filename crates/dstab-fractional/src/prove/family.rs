@@ -13,10 +13,11 @@ use dstab_proof::{Budget, Reason};
 use dstab_region::{Location, Region};
 use num_traits::Zero;
 
-use crate::charts::Builder;
-use crate::failure;
-use crate::member::{self, Labels, Member, Term};
-use crate::structure::{Structure, enclosed};
+use crate::propose::motion::{factor, root_weights};
+use crate::prove::charts::Builder;
+use crate::prove::failure;
+use crate::prove::member::{self, Labels, Member, Term};
+use crate::prove::structure::{Structure, enclosed};
 
 /// A sum of terms `a(u) s^b(u) exp(-L(u) s)` with any dependence on real parameters `u`, and a
 /// region for its principal roots. The crate's front page has an example.
@@ -217,36 +218,9 @@ impl Family for FractionalFamily {
     }
 
     fn follow_root(&self, member: &[f64], guess: Complex64) -> Option<RootMotion> {
-        let mut values = self.numeric.approx(member);
+        let values = self.numeric.approx(member);
         let (root, _) = self.approx_member(&values).newton(guess)?;
-        // Each term's derivatives with respect to its coefficient, order and delay take their place.
-        let mut slope = Complex64::ZERO;
-        for term in values.chunks_mut(3) {
-            let (order, delay) = (term[1].re, term[2].re);
-            let factor = factor(root, order, delay);
-            let value = term[0] * factor;
-            slope += match order {
-                0.0 => -value * delay,
-                1.0 => term[0] * (-delay * root).exp() - value * delay,
-                _ if root == Complex64::ZERO => Complex64::ZERO,
-                _ => value * (root.finv() * order - delay),
-            };
-            let log = if root == Complex64::ZERO { root } else { root.ln() };
-            term.copy_from_slice(&[factor, value * log, -value * root]);
-        }
-        let scale = if slope == Complex64::ZERO { slope } else { -slope.finv() };
-        values.iter_mut().for_each(|weight| *weight *= scale);
-        Some(RootMotion::new(root, self.numeric.approx_gradient(member, &values)))
+        let weights = root_weights(values, root);
+        Some(RootMotion::new(root, self.numeric.approx_gradient(member, &weights)))
     }
-}
-
-/// `s^order exp(-delay s)`, in floats.
-fn factor(s: Complex64, order: f64, delay: f64) -> Complex64 {
-    let power = match order {
-        0.0 => Complex64::ONE,
-        1.0 => s,
-        2.0 => s * s,
-        _ => Complex64::new(s.re, s.im + 0.0).powf(order),
-    };
-    if delay == 0.0 { power } else { power * (-delay * s).exp() }
 }

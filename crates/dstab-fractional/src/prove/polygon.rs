@@ -6,7 +6,7 @@ use dstab_expr::QuasiPolynomial;
 use dstab_poly::MultiPoly;
 use num_traits::{One, Zero};
 
-use crate::annulus::{HypothesisError, same_parameters};
+use crate::prove::annulus::{HypothesisError, same_parameters};
 
 /// The set `center + Σ δ[i]·generator[i]` with each `δ[i]` in `[-1, 1]`: a convex polygon with at
 /// most two sides for each parameter.

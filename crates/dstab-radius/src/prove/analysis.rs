@@ -1,21 +1,28 @@
 //! Verdicts, radii and margins.
 
 use dstab_arith::{Complex64, Interval};
-use dstab_exclusion::{Judgement, LocatedRoot, ParameterSet, is_defined, margin_by};
-use dstab_proof::{Bracket, Budget, Reason, Verdict, Witness};
+use dstab_exclusion::{LocatedRoot, ParameterSet, is_defined, margin_by};
+use dstab_proof::{Bracket, Budget, Reason, Verdict};
 use dstab_region::Region;
 
-use crate::level::Levels;
-use crate::pencil::{Bounds, Pencil};
-use crate::spectrum::{enclose_eigenvalues, judge, poles};
-use crate::sweep::{Sample, Sweeper};
-use crate::witness::beyond;
+use crate::propose::candidates;
+use crate::propose::samples::Sample;
+use crate::prove::incumbent::Incumbent;
+use crate::prove::pencil::{Bounds, Pencil};
+use crate::prove::spectrum::{enclose_eigenvalues, judge, poles};
+use crate::prove::sweep::Sweeper;
 use crate::{ParametricMatrix, System};
 
 /// A radius or margin beyond this is reported as unbounded.
 const LARGEST_FACTOR: f64 = 1e12;
 /// A bracket is first closed to this gap, so that a search that is cut short has a lower bound.
 const FIRST_GAP: f64 = 0.25;
+/// The tolerance of the climb to a peak, where only a verdict is asked.
+const VERDICT_TOLERANCE: f64 = 1e-6;
+/// A level leaves this part of the gap, so that rounding does not reopen the bracket.
+const GAP_SHARE: f64 = 0.95;
+/// A gap that rounding hides is widened by this factor.
+const GAP_GROWTH: f64 = 8.0;
 
 /// The nearest tolerance that floats can meet.
 pub(crate) fn usable(tolerance: f64) -> f64 {
@@ -39,89 +46,6 @@ impl std::fmt::Debug for Analysis<'_> {
             .field("region", &self.region)
             .field("set", &self.set)
             .finish_non_exhaustive()
-    }
-}
-
-/// The best witness so far, with the factor at which it fails.
-struct Incumbent<'a> {
-    analysis: &'a Analysis<'a>,
-    set: &'a ParameterSet,
-    bounds: &'a Bounds,
-    budget: &'a Budget,
-    failure: Option<(f64, Witness)>,
-    rounds: usize,
-}
-
-impl Incumbent<'_> {
-    fn upper(&self) -> f64 {
-        self.failure.as_ref().map_or(f64::INFINITY, |failure| failure.0)
-    }
-
-    /// Looks whether a member fails with no perturbation at all.
-    fn try_member(&mut self, member: &[f64]) {
-        let Analysis { system, region, pencil, .. } = self.analysis;
-        let poles = pencil.approx_poles(member);
-        let is_near = |pole: &Complex64| region.approx_distance(*pole).0 > -1e-9 * pole.norm();
-        if self.upper() > 0.0
-            && (poles.is_empty() || poles.iter().any(is_near))
-            && let Some(member) = self.set.member_near(member)
-            && let Judgement::Unstable(root) = judge(system, pencil, region, &member, self.budget)
-        {
-            self.failure = Some((0.0, Witness::new(member, root)));
-        }
-    }
-
-    /// Proves a witness at `sample` if that gains a part of `tolerance`.
-    fn try_sample(&mut self, sample: &Sample, tolerance: f64) {
-        self.rounds += 1;
-        if !self.set.is_empty()
-            && (self.rounds < 16
-                || self.rounds.is_power_of_two()
-                || sample.factor < 0.7 * self.upper().min(1e300))
-        {
-            self.try_member(&sample.member);
-        }
-        if sample.factor >= self.upper() * (1.0 - 0.05 * tolerance) || self.upper() == 0.0 {
-            return;
-        }
-        let distance = 0.02 * tolerance * sample.leeway;
-        let s = sample.s.map(|s| beyond(self.analysis.region, s, distance).ok_or(()));
-        let found = s.transpose().ok().zip(self.set.member_near(&sample.member));
-        let found =
-            found.and_then(|(s, member)| self.analysis.pencil.witness(self.bounds, member, s));
-        if found.as_ref().is_some_and(|found| found.0 < self.upper()) {
-            self.failure = found;
-        }
-    }
-
-    /// Alternates between climbing to a peak and testing the level `goal(upper)` on the whole
-    /// boundary. Returns that factor if it is cleared; otherwise the sweep must decide.
-    fn clear_by_levels(
-        &mut self,
-        tolerance: f64,
-        goal: impl Fn(f64) -> Option<f64>,
-    ) -> Option<f64> {
-        let Analysis { system, region, pencil, .. } = self.analysis;
-        (self.set.is_empty() && system.matrices().all(ParametricMatrix::is_constant))
-            .then_some(())?;
-        let levels = Levels::new(pencil, region)?;
-        let mut starts = levels.resonances();
-        for _ in 0..6 {
-            self.budget.check().ok()?;
-            let ([place, width], before) = (levels.climb(&starts, tolerance)?, self.upper());
-            // The distance to the nearest singular matrix may be far below the peak's width.
-            let leeway = 1e-3 * (levels.point(place + width.min(1.0)) - levels.point(place)).norm();
-            self.try_sample(
-                &Sample { factor: 0.0, member: Vec::new(), s: Some(levels.point(place)), leeway },
-                tolerance,
-            );
-            let factor = goal(self.upper()).filter(|_| self.upper() < before)?;
-            match levels.clear(self.bounds.at(factor).next()?.hi()) {
-                Ok(()) => return Some(factor),
-                Err(places) => starts = places,
-            }
-        }
-        None
     }
 }
 
@@ -188,16 +112,7 @@ impl<'a> Analysis<'a> {
     ) -> Incumbent<'b> {
         let mut incumbent =
             Incumbent { analysis: self, set, bounds, budget, failure: None, rounds: 0 };
-        for bits in (0..1usize << set.len().min(4))
-            .filter(|_| !set.is_empty())
-            .take_while(|_| budget.check().is_ok())
-        {
-            let corner: Vec<_> = set
-                .bounds()
-                .iter()
-                .enumerate()
-                .map(|(i, side)| [side.lo(), side.hi()][bits >> (i % 4) & 1])
-                .collect();
+        for corner in candidates::corners(set).take_while(|_| budget.check().is_ok()) {
             incumbent.try_member(&set.approx_member_near(&corner));
         }
         incumbent
@@ -211,7 +126,9 @@ impl<'a> Analysis<'a> {
             self.start(set, &bounds, budget),
         );
         let outcome = self.require_defined(set).and_then(|()| {
-            if incumbent.clear_by_levels(1e-6, |upper| (upper > factor).then_some(factor)).is_some()
+            if incumbent
+                .clear_by_levels(VERDICT_TOLERANCE, |upper| (upper > factor).then_some(factor))
+                .is_some()
             {
                 return Ok(Some(Vec::new()));
             }
@@ -219,7 +136,7 @@ impl<'a> Analysis<'a> {
                 return Ok(None);
             }
             let observe = |sample: &Sample| {
-                let room = (1.0 - sample.factor / factor).clamp(1e-12, 1e-3);
+                let room = candidates::room(sample, factor);
                 incumbent.try_sample(
                     &Sample {
                         factor: if sample.factor <= factor { sample.factor } else { f64::INFINITY },
@@ -274,7 +191,7 @@ impl<'a> Analysis<'a> {
             self.start(self.set, bounds, budget),
         );
         let goal = |upper: f64| {
-            Some(upper / (1.0 + 0.95 * tolerance)).filter(|&goal| goal < LARGEST_FACTOR)
+            Some(upper / (1.0 + GAP_SHARE * tolerance)).filter(|&goal| goal < LARGEST_FACTOR)
         };
         if let Some(lower) = incumbent.clear_by_levels(tolerance, goal) {
             return Bracket::new(lower, incumbent.failure, None);
@@ -283,7 +200,7 @@ impl<'a> Analysis<'a> {
         let (mut gap, mut doubt) = (FIRST_GAP.max(tolerance), None);
         loop {
             let level = |incumbent: &Incumbent<'_>| {
-                (incumbent.upper() / (1.0 + 0.95 * gap)).min(LARGEST_FACTOR)
+                (incumbent.upper() / (1.0 + GAP_SHARE * gap)).min(LARGEST_FACTOR)
             };
             let factor = level(&incumbent);
             let observe = |sample: &Sample| {
@@ -303,8 +220,8 @@ impl<'a> Analysis<'a> {
                     gap = tolerance;
                 }
                 // Rounding hides so small a gap, but perhaps not a wider one.
-                Err(reason @ Reason::Inconclusive(_)) if 8.0 * gap < FIRST_GAP => {
-                    (gap, doubt) = (8.0 * gap, Some(reason));
+                Err(reason @ Reason::Inconclusive(_)) if GAP_GROWTH * gap < FIRST_GAP => {
+                    (gap, doubt) = (GAP_GROWTH * gap, Some(reason));
                 }
                 Ok(None) => return Bracket::new(0.0, incumbent.failure, None),
                 Err(reason) => return Bracket::new(lower, incumbent.failure, Some(reason)),

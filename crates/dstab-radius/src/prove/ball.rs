@@ -5,7 +5,6 @@
 
 use dstab_arith::Complex64;
 use dstab_arith::round::{EPSILON, inflate};
-use faer::linalg::solvers::DenseSolveCore;
 use faer::{Mat, Side};
 
 pub(crate) type Matrix = Mat<Complex64>;
@@ -59,6 +58,11 @@ impl Ball {
         &self.mid
     }
 
+    /// Bounds the spectral norm of the centre.
+    pub(crate) fn size(&self) -> f64 {
+        self.size
+    }
+
     /// Bounds the spectral norm of every matrix in the ball.
     pub(crate) fn norm(&self) -> f64 {
         inflate(self.size + self.radius, 1)
@@ -94,11 +98,10 @@ impl Ball {
         Self { mid: self.mid.adjoint().to_owned(), ..*self }
     }
 
-    /// An exactly known matrix that is near the inverse of the centre, if there is one.
-    pub(crate) fn approx_inverse(&self) -> Option<Self> {
-        let inverse =
-            self.size.is_finite().then(|| Self::new(self.mid.partial_piv_lu().inverse(), 0.0));
-        inverse.filter(|inverse| inverse.size.is_finite())
+    /// Whether every matrix within `reach` of the ball is proved to have a spectral norm below 1.
+    pub(crate) fn is_below_one_within(&self, reach: f64) -> bool {
+        // A level that matters is in (0, 1), where each subtraction errs by under 1.2e-16.
+        self.is_below(1.0 - reach - 1e-15)
     }
 
     /// Whether every matrix in the ball is proved to have a spectral norm below `level`.
@@ -135,59 +138,25 @@ impl Ball {
     /// A proved upper bound on the spectral norm, within about 1e-9 of it.
     pub(crate) fn tight_norm(&self) -> f64 {
         if self.mid.shape() == (2, 2) {
-            // The closed form errs by a few roundings of the largest entry.
-            return inflate(self.approx_norm() + 1e-150 + self.radius, 64);
+            // The closed form errs by under 20 roundings of the norm, since the entries are scaled to
+            // at most 1 and the last sum has no cancellation. 1e-150 covers squares that underflow.
+            return inflate(self.two_by_two_norm() + 1e-150 + self.radius, 64);
         }
+        // Only a guess at a level that can be proved.
         let level = self.approx_norm() * (1.0 + 1e-9) + self.radius * (1.0 + 1e-9);
         if self.is_below(level) { level.min(self.norm()) } else { self.norm() }
     }
 
-    /// The largest singular value, as a guess that errs low.
-    pub(crate) fn approx_norm(&self) -> f64 {
-        if self.mid.nrows().min(self.mid.ncols()) == 1 || !self.size.is_finite() {
+    /// The spectral norm of a 2 by 2 centre, in closed form.
+    pub(crate) fn two_by_two_norm(&self) -> f64 {
+        if !self.size.is_finite() {
             return self.size;
         }
-        if self.mid.shape() == (2, 2) {
-            // The larger eigenvalue of the Gram matrix.
-            let [a, b, c, d] = [(0, 0), (0, 1), (1, 0), (1, 1)].map(|at| self.mid[at] / self.size);
-            let (left, right) = (a.norm_sqr() + c.norm_sqr(), b.norm_sqr() + d.norm_sqr());
-            let spread = (0.5 * (left - right)).hypot((a.conj() * b + c.conj() * d).norm());
-            return self.size * (0.5 * (left + right) + spread).sqrt();
-        }
-        self.mid.singular_values().ok().and_then(|values| values.first().copied()).unwrap_or(0.0)
-    }
-
-    /// The unit input that the centre stretches most, as a guess. It is real if the centre is.
-    pub(crate) fn approx_input(&self) -> Option<Self> {
-        let svd = self.size.is_finite().then(|| self.mid.thin_svd().ok())??;
-        let vector = svd.V().col(0);
-        let largest = vector.iter().copied().max_by(|a, b| a.norm().total_cmp(&b.norm()))?;
-        let turn = largest.conj() / largest.norm();
-        Some(Self::new(Matrix::from_fn(vector.nrows(), 1, |i, _| vector[i] * turn), 0.0))
-    }
-
-    /// The centre, if it is real. Real eigenvalue problems are quicker.
-    fn real_mid(&self) -> Option<Mat<f64>> {
-        let is_real = self.mid.col_iter().all(|column| column.iter().all(|entry| entry.im == 0.0));
-        is_real
-            .then(|| Mat::from_fn(self.mid.nrows(), self.mid.ncols(), |i, j| self.mid[(i, j)].re))
-    }
-
-    /// The centre's eigenvalues; none if they cannot be found.
-    pub(crate) fn approx_eigenvalues(&self) -> Vec<Complex64> {
-        let solve =
-            || self.real_mid().map_or_else(|| self.mid.eigenvalues(), |real| real.eigenvalues());
-        self.norm().is_finite().then(solve).and_then(Result::ok).unwrap_or_default()
-    }
-
-    /// The centre's eigenvalues and unit eigenvectors, as guesses.
-    pub(crate) fn approx_eigen(&self) -> Option<(Vec<Complex64>, Self)> {
-        let solve = || self.real_mid().map_or_else(|| self.mid.eigen(), |real| real.eigen());
-        let eigen = self.norm().is_finite().then(solve)?.ok()?;
-        let lengths: Vec<_> = eigen.U().col_iter().map(|column| column.norm_l2()).collect();
-        let vectors =
-            Matrix::from_fn(lengths.len(), lengths.len(), |i, j| eigen.U()[(i, j)] / lengths[j]);
-        Some((eigen.S().column_vector().iter().copied().collect(), Self::new(vectors, 0.0)))
+        // The larger eigenvalue of the Gram matrix.
+        let [a, b, c, d] = [(0, 0), (0, 1), (1, 0), (1, 1)].map(|at| self.mid[at] / self.size);
+        let (left, right) = (a.norm_sqr() + c.norm_sqr(), b.norm_sqr() + d.norm_sqr());
+        let spread = (0.5 * (left - right)).hypot((a.conj() * b + c.conj() * d).norm());
+        self.size * (0.5 * (left + right) + spread).sqrt()
     }
 
     /// A lower bound on the spectral norm of every matrix in the ball.
@@ -199,6 +168,7 @@ impl Ball {
     /// A lower bound on the length of every column vector in the ball.
     pub(crate) fn least_length(&self) -> f64 {
         let squares: f64 = self.mid.col_as_slice(0).iter().map(Complex64::norm_sqr).sum();
+        // 1e-300 covers squares that round up as they underflow.
         let length =
             (squares - 1e-300).max(0.0).sqrt() * (1.0 - (self.mid.nrows() + 8) as f64 * EPSILON);
         if length.is_finite() { ((length - self.radius) * (1.0 - EPSILON)).max(0.0) } else { 0.0 }

@@ -5,8 +5,8 @@ use dstab_arith::{Affine, Complex64, Interval};
 use dstab_expr::Formula;
 
 use crate::ParametricMatrix;
-use crate::ball::{Ball, Matrix};
-use crate::model::Model;
+use crate::prove::ball::{Ball, Matrix};
+use crate::prove::model::Model;
 
 /// A matrix as its constant entries, and the others with a power of two to multiply them by.
 #[derive(Clone)]
@@ -80,26 +80,4 @@ impl Compiled {
         let radius = inflate(self.constant.radius + Ball::new(errors, 0.0).norm(), 1);
         Model { center: Ball::new(mid, radius), slopes: slopes.collect() }
     }
-}
-
-/// Powers of two `d` for which `A[i][j]·d[j]/d[i]` has rows and columns of like size (Osborne).
-pub(crate) fn balance(a: &Matrix) -> Vec<f64> {
-    let mut scales = vec![1.0; a.nrows()];
-    for _ in 0..20 {
-        let mut settled = true;
-        for i in 0..a.nrows() {
-            let others = || (0..a.nrows()).filter(|&j| j != i);
-            let diagonal = a[(i, i)].l1_norm();
-            let row: f64 = others().map(|j| a[(i, j)].l1_norm() * scales[j] / scales[i]).sum();
-            let column: f64 = others().map(|j| a[(j, i)].l1_norm() * scales[i] / scales[j]).sum();
-            let step = (0.5 * ((row + diagonal) / (column + diagonal)).log2()).trunc();
-            if step.abs() >= 2.0 && (1e-30..1e30).contains(&(scales[i] * step.exp2())) {
-                (scales[i], settled) = (scales[i] * step.exp2(), false);
-            }
-        }
-        if settled {
-            break;
-        }
-    }
-    scales
 }

@@ -6,11 +6,11 @@ use dstab_exclusion::ParameterSet;
 use dstab_proof::{Bracket, Budget, Reason, Verdict};
 use dstab_region::{Primitive, Region};
 
-use crate::analysis::usable;
-use crate::ball::Ball;
-use crate::compiled::Compiled;
-use crate::model::Model;
-use crate::pencil::reciprocal_on;
+use crate::prove::analysis::usable;
+use crate::prove::ball::Ball;
+use crate::prove::compiled::Compiled;
+use crate::prove::model::Model;
+use crate::prove::pencil::reciprocal_on;
 use crate::{Analysis, ParametricMatrix, System, SystemError};
 
 /// One of the paper's two tests. Each is sufficient only.

@@ -8,19 +8,19 @@ use dstab_arith::{Complex, Complex64, ComplexInterval, Interval, Number};
 use dstab_exclusion::Place;
 use dstab_region::{Primitive, Region};
 
-use crate::ball::{Ball, Matrix};
-use crate::model::{Model, Scalar, solve};
-use crate::pencil::Pencil;
-use crate::spectrum::enclose_eigenvalues;
+use crate::prove::ball::{Ball, Matrix};
+use crate::prove::model::{Model, Scalar, solve};
+use crate::prove::pencil::Pencil;
+use crate::prove::spectrum::enclose_eigenvalues;
 
 /// A system in the coordinate `(s - origin)·turn`, where the boundary is the imaginary axis or the
 /// unit circle.
 pub(crate) struct Levels<'a> {
-    pencil: &'a Pencil,
-    origin: ComplexInterval,
-    turn: ComplexInterval,
-    is_circle: bool,
-    a: Ball,
+    pub(crate) pencil: &'a Pencil,
+    pub(crate) origin: ComplexInterval,
+    pub(crate) turn: ComplexInterval,
+    pub(crate) is_circle: bool,
+    pub(crate) a: Ball,
     /// `B B*` and `C* C`.
     squares: [Ball; 2],
 }
@@ -65,63 +65,6 @@ impl<'a> Levels<'a> {
             a,
             squares: [b.times(&b.adjoint()), c.adjoint().times(&c)],
         })
-    }
-
-    /// The point of the boundary at a frequency, or at an angle on a circle.
-    pub(crate) fn point(&self, place: f64) -> Complex64 {
-        let unit = if self.is_circle { Complex64::cis(place) } else { Complex64::new(0.0, place) };
-        self.origin.mid() + unit / self.turn.mid()
-    }
-
-    /// About one over the gain there.
-    fn radius_at(&self, place: f64) -> f64 {
-        let models = self.pencil.models(&self.pencil.site_at(self.point(place)), &[]);
-        let Some(inverse) = models.t.center.approx_inverse() else { return 0.0 };
-        let right = models.b.map_or_else(|| inverse.clone(), |b| inverse.times(&b.center));
-        1.0 / models.c.map_or_else(|| right.clone(), |c| c.center.times(&right)).approx_norm()
-    }
-
-    /// The places nearest the poles, most dangerous first, each with its pole's distance.
-    pub(crate) fn resonances(&self) -> Vec<[f64; 2]> {
-        let place = |z: &Complex64| {
-            if self.is_circle { [z.arg(), (1.0 - z.norm()).abs()] } else { [z.im, z.re.abs()] }
-        };
-        let is_mirrored =
-            self.pencil.is_real && self.origin.mid().im == 0.0 && self.turn.mid().im == 0.0;
-        let poles = self.a.approx_eigenvalues();
-        let mut places: Vec<_> =
-            poles.iter().filter(|z| !is_mirrored || z.im >= 0.0).map(place).collect();
-        places.sort_by(|a, b| a[1].total_cmp(&b[1]));
-        places.truncate(6);
-        places
-    }
-
-    /// A local peak of the gain, by parabolas from the best of these places and their half-widths.
-    /// Returns its place and width.
-    pub(crate) fn climb(&self, starts: &[[f64; 2]], tolerance: f64) -> Option<[f64; 2]> {
-        let height = |place: f64| self.radius_at(place).powi(2);
-        let starts = starts.iter().map(|&[place, width]| (height(place), place, width));
-        let (mut least, mut place, width) = starts.min_by(|a, b| a.0.total_cmp(&b.0))?;
-        let mut step = width / 4.0;
-        for _ in 0..12 {
-            let (left, right) = rayon::join(|| height(place - step), || height(place + step));
-            let bend = left + right - 2.0 * least;
-            let shift = if bend > 0.0 {
-                0.5 * (left - right) / bend
-            } else {
-                4.0f64.copysign(left - right)
-            };
-            let shift = shift.clamp(-8.0, 8.0) * step;
-            let (value, before) = (height(place + shift), least);
-            if value < least {
-                (least, place) = (value, place + shift);
-            }
-            if (before - value).abs() <= 0.01 * tolerance * least && bend <= 1e-3 * least {
-                break;
-            }
-            step = if value < before { shift.abs().max(step / 8.0) / 4.0 } else { step / 8.0 };
-        }
-        Some([place, width])
     }
 
     /// Proves that the gain times `bound` is below 1 on the whole boundary, which must hold no

@@ -11,17 +11,15 @@ use dstab_map::{Cell, Class, Classifier, Findings, HalfSpace};
 use dstab_proof::{Budget, Reason};
 
 use crate::Analysis;
-use crate::ball::{Ball, Matrix};
-use crate::model::{Model, Scalar, solve};
-use crate::pencil::Bounds;
-use crate::spectrum::{enclose_eigenvalues, judge};
-use crate::sweep::{Piece, Sample, Sweeper, corners};
-use crate::witness::beyond;
+use crate::propose::map::{CROWD, LARGEST_ASPECT, allowed_steps, is_hopeless, is_sharp};
+use crate::propose::samples::Sample;
+use crate::prove::ball::{Ball, Matrix};
+use crate::prove::model::{Model, Scalar, solve};
+use crate::prove::pencil::Bounds;
+use crate::prove::spectrum::{enclose_eigenvalues, judge};
+use crate::prove::sweep::{Piece, Sweeper, corners};
+use crate::prove::witness::beyond;
 
-/// The pieces that one cell may bound, beyond three times those it inherits.
-const STEPS: usize = 300;
-/// Beyond so many open pieces, planes are taken as they come.
-const CROWD: usize = 24;
 /// With more variables than this, a piece gives no plane.
 const MOST_ENUMERATED: usize = 8;
 
@@ -66,7 +64,7 @@ fn clearance(model: &Model, design: usize) -> Option<(f64, [f64; 3], f64)> {
     (model.slopes.len() <= MOST_ENUMERATED).then_some(())?;
     let sign = |bits: usize, axis: usize| [-1.0, 1.0][bits >> axis & 1];
     let height = |bits: usize| {
-        let at = |corner: crate::sweep::Corner| {
+        let at = |corner: crate::prove::sweep::Corner| {
             model.at(|v| if v < design { sign(bits, v) } else { corner.sign(v) })
         };
         corners(model, design).map(|corner| at(corner).tight_norm()).fold(0.0, f64::max)
@@ -220,12 +218,12 @@ impl Classifier for GainMap<'_> {
         }
 
         let (mut pieces, mut planes) = (Vec::new(), Some(Vec::new()));
-        let mut steps = 0..3 * stack.len() + STEPS;
+        let mut steps = 0..allowed_steps(stack.len());
         while let Some(mut piece) = stack.pop() {
             findings.spend(sweeper.work_per_piece());
             piece.bounds[..design].copy_from_slice(cell.sides());
             let is_clear = |model: &Model| {
-                model.norm() < 1.0 || model.center.is_below(1.0 - model.reach() - 1e-15)
+                model.norm() < 1.0 || model.center.is_below_one_within(model.reach())
             };
             let Some(gain) = sweeper
                 .gain(&piece, 1.0, is_clear)
@@ -233,9 +231,7 @@ impl Classifier for GainMap<'_> {
             else {
                 continue;
             };
-            let largest = |parts: &[f64]| parts.iter().copied().fold(0.0, f64::max);
-            let (own, cells) = (largest(&gain.blame[design..]), largest(&gain.blame[..design]));
-            let is_sharp = own <= 1.5 * cells;
+            let is_sharp = is_sharp(&gain.blame, design);
             let model = gain.model.filter(|model| {
                 model.center.radius < 1.0
                     && (is_sharp || stack.len() + pieces.len() >= CROWD || steps.is_empty())
@@ -252,8 +248,7 @@ impl Classifier for GainMap<'_> {
                 worst = Some(sample);
             }
             let plane = plane.filter(|plane| plane.range_in(cell).hi() > 0.0);
-            let is_hopeless =
-                worst.as_ref().is_some_and(|worst| worst.factor < 0.5) && steps.start > 24;
+            let is_hopeless = is_hopeless(worst.as_ref(), steps.start);
             if plane.is_none()
                 && !is_sharp
                 && !is_hopeless
@@ -290,7 +285,7 @@ impl Classifier for GainMap<'_> {
         {
             findings.claim(if is_stable { Class::Stable } else { Class::Unstable }, planes);
         }
-        findings.limit_aspect(16.0);
+        findings.limit_aspect(LARGEST_ASPECT);
         Some(Peaks { pieces, worst })
     }
 

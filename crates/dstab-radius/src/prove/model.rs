@@ -3,7 +3,7 @@
 use dstab_arith::round::{EPSILON, inflate};
 use dstab_arith::{Affine, Complex64, ComplexInterval, Interval};
 
-use crate::ball::{Ball, Matrix};
+use crate::prove::ball::{Ball, Matrix};
 
 /// `center + slope·δ ± error`, where `δ` runs along the boundary.
 #[derive(Clone, Copy, Debug)]

@@ -4,9 +4,10 @@
 use dstab_arith::{Affine, Arithmetic, Complex, Complex64, ComplexInterval, Interval, Number};
 use dstab_region::Arc;
 
-use crate::ball::Ball;
-use crate::compiled::{Compiled, balance};
-use crate::model::{Model, Scalar, Solution, solve};
+use crate::propose::balance::balance;
+use crate::prove::ball::Ball;
+use crate::prove::compiled::Compiled;
+use crate::prove::model::{Model, Scalar, Solution, solve};
 use crate::{ParametricMatrix, System};
 
 /// Where the boundary is, as the factors of `I`, `A` and each `A_i` in a multiple of `T`.
@@ -94,6 +95,9 @@ impl Pencil {
             (system.order(), nominal.iter().map(|&x| Interval::point(x)).collect::<Vec<_>>());
         let scales =
             balance(Compiled::new(&system.a, |_, _| 1.0).on(&variables(&point)).center.mid());
+        // Powers of two in this range multiply and divide each other exactly.
+        let scales: Vec<_> =
+            scales.iter().map(|scale| scale.log2().round().clamp(-100.0, 100.0).exp2()).collect();
         let identity =
             ParametricMatrix::from_fn(order, order, |i, j| [i32::from(i == j).into(), 0.into()]);
         let (b, c) = match &system.channel {

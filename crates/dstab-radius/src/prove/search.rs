@@ -8,13 +8,15 @@ use dstab_proof::{Budget, Reason};
 use dstab_region::Region;
 use rayon::prelude::*;
 
-use crate::ball::Ball;
-use crate::compiled::Compiled;
-use crate::pencil::{Bounds, Pencil};
-use crate::sweep::{Piece, Sample, Sweeper};
+use crate::propose::order::{batch_size, is_parallel, urgency};
+use crate::propose::samples::Sample;
+use crate::prove::ball::Ball;
+use crate::prove::compiled::Compiled;
+use crate::prove::pencil::{Bounds, Pencil};
+use crate::prove::sweep::{Piece, Sweeper};
 
-/// The pieces of one round.
-const BATCH: usize = 16;
+/// `withstands` gives up at a sample with a smaller factor.
+const HOPEFUL_FACTOR: f64 = 1.01;
 
 impl Sweeper<'_> {
     /// Clears `pieces`, best first, at the factor that `observe` last returned; that may only fall.
@@ -35,13 +37,13 @@ impl Sweeper<'_> {
         let (mut cleared, mut best, mut age) = (Vec::new(), f64::INFINITY, waiting.len());
         while !waiting.is_empty() {
             budget.check_holding((waiting.len() + cleared.len()) * (160 + 32 * self.set.len()))?;
-            let count = if self.pencil.order > 40 { BATCH / 4 } else { BATCH };
+            let count = batch_size(self.pencil.order);
             let batch: Vec<_> = std::iter::from_fn(|| waiting.pop())
                 .take(count)
                 .map(|waiting| waiting.piece)
                 .collect();
             let examine = |piece: &Piece| self.examine(piece, factor, best);
-            let results: Vec<_> = match self.pencil.order > 6 || age > 400 {
+            let results: Vec<_> = match is_parallel(self.pencil.order, age) {
                 true => batch.par_iter().map(examine).collect(),
                 false => batch.iter().map(examine).collect(),
             };
@@ -54,11 +56,7 @@ impl Sweeper<'_> {
                     continue;
                 };
                 stuck.extend(halves.is_none().then_some((piece, sample.s)));
-                let urgency = if sample.factor.is_finite() {
-                    -sample.factor
-                } else {
-                    -1e300 * sample.leeway.min(1.0)
-                };
+                let urgency = urgency(&sample);
                 for piece in halves.into_iter().flatten() {
                     age += 1;
                     waiting.push(Waiting { urgency, age, piece });
@@ -91,6 +89,7 @@ impl Sweeper<'_> {
     }
 }
 
+/// A piece in the queue: the most urgent comes first, and then the oldest.
 struct Waiting {
     urgency: f64,
     age: usize,
@@ -127,7 +126,7 @@ pub(crate) fn withstands(matrix: &Ball, distance: f64, region: &Region, budget: 
         Bounds { scaled: vec![distance.into()], fixed: vec![Interval::ZERO] },
     );
     let sweeper = Sweeper::new(&pencil, region, &set, &bounds);
-    let observe = |sample: &Sample| (sample.factor > 1.01).then_some(1.0);
+    let observe = |sample: &Sample| (sample.factor > HOPEFUL_FACTOR).then_some(1.0);
     distance.is_finite()
         && matches!(sweeper.clear(sweeper.pieces(), 1.0, budget, observe), Ok(Some(_)))
 }

@@ -11,13 +11,19 @@ use dstab_roots::{locate_enclosed_roots, locate_roots};
 use num_traits::Zero;
 
 use crate::System;
-use crate::ball::{Ball, Matrix};
-use crate::pencil::{Pencil, variables};
+use crate::prove::ball::{Ball, Matrix};
+use crate::prove::pencil::{Pencil, variables};
 
 /// With delays, a larger companion matrix is slower than the exact polynomial.
 const LARGEST_COMPANION: usize = 150;
 /// The most poles of a system with delays.
 const MOST_POLES: usize = 6000;
+/// Beyond this order, groups of poles are not resolved exactly.
+const LARGEST_RESOLVED: usize = 30;
+/// Up to this order, the exact polynomial is tried before a nearby matrix.
+const EXACT_FIRST: usize = 12;
+/// The relative sizes of the changes that give a nearby matrix.
+const CHANGES: [f64; 2] = [1e-8, 1e-5];
 
 impl Pencil {
     fn pole_count(&self) -> usize {
@@ -31,7 +37,7 @@ impl Pencil {
         self.matrices.iter().all(|matrix| matrix.is_defined_on(member)).then_some(())?;
         let shift =
             Ball::new(Matrix::from_fn(size, size, |i, j| f64::from(i == j + order).into()), 0.0);
-        let block = |(matrix, steps): (&crate::compiled::Compiled, &usize)| {
+        let block = |(matrix, steps): (&crate::prove::compiled::Compiled, &usize)| {
             let model = matrix.on(&parameters);
             let entry = |i: usize, j: usize| {
                 if i < order && j / order == *steps {
@@ -77,6 +83,8 @@ pub(crate) fn enclose_eigenvalues(matrix: &Ball, region: &Region) -> Option<Vec<
 
     let mut groups: Vec<Vec<Complex64>> = Vec::new();
     for value in values {
+        // Disks meet within 2 radii. A distance errs by a few roundings, far below the 0.001, and
+        // joining groups that do not meet is harmless.
         let touches = |group: &mut Vec<Complex64>| {
             group.iter().any(|other| (other - value).norm() <= 2.001 * radius)
         };
@@ -86,6 +94,7 @@ pub(crate) fn enclose_eigenvalues(matrix: &Ball, region: &Region) -> Option<Vec<
     let located = |group: &Vec<Complex64>| {
         let center = group.iter().sum::<Complex64>() / group.len() as f64;
         let spread = group.iter().map(|value| (value - center).norm()).fold(0.0, f64::max);
+        // Any factor from 1 on would do: the rectangle is rounded outward.
         let all = |location| {
             group.iter().all(|&value| {
                 region.locate(ComplexInterval::around(value, 1.001 * radius)) == location
@@ -153,7 +162,9 @@ pub(crate) fn poles(
     let enclosed =
         pencil.companion(&point).and_then(|companion| enclose_eigenvalues(&companion, region));
     let is_simple = |roots: &[LocatedRoot]| {
-        !sharp || system.order() > 30 || roots.iter().all(|root| root.multiplicity() == 1)
+        !sharp
+            || system.order() > LARGEST_RESOLVED
+            || roots.iter().all(|root| root.multiplicity() == 1)
     };
     if enclosed.as_deref().is_some_and(|roots| is_placed(roots) && is_simple(roots)) {
         return enclosed;
@@ -178,16 +189,17 @@ pub(crate) fn count_nearby(
 ) -> Option<Vec<LocatedRoot>> {
     let matrix = pencil.companion(member)?;
     let order = matrix.mid().nrows();
+    // Any change would do, since `withstands` covers the distance. The primes only scramble it.
     let noise = |i: usize, j: usize| {
         Complex64::from_polar(1.0, ((i * 7919 + j * 104_729 + i * j) % 10_007) as f64)
     };
     let noise = Ball::new(Matrix::from_fn(order, order, noise), 0.0);
-    [1e-8, 1e-5].into_iter().find_map(|size| {
+    CHANGES.into_iter().find_map(|size| {
         let factor = size * matrix.norm() / noise.norm();
         let changed =
-            Ball::new(matrix.mid() + crate::ball::scaled(noise.mid(), factor.into()), 0.0);
+            Ball::new(matrix.mid() + crate::prove::ball::scaled(noise.mid(), factor.into()), 0.0);
         let roots = enclose_eigenvalues(&changed, region).filter(|roots| is_placed(roots))?;
-        crate::search::withstands(&changed, changed.minus(&matrix).norm(), region, budget)
+        crate::prove::search::withstands(&changed, changed.minus(&matrix).norm(), region, budget)
             .then_some(roots)
     })
 }
@@ -206,7 +218,11 @@ pub(crate) fn judge(
     let exact = || decide(poles(system, pencil, region, member, false, budget)?);
     let nearby = || decide(count_nearby(pencil, region, &point, budget)?);
     let judgement = enclosed().or_else(|| {
-        if system.order() <= 12 { exact().or_else(nearby) } else { nearby().or_else(exact) }
+        if system.order() <= EXACT_FIRST {
+            exact().or_else(nearby)
+        } else {
+            nearby().or_else(exact)
+        }
     });
     judgement.unwrap_or_else(|| {
         let doubt = Reason::Inconclusive(match pencil.pole_count() {

@@ -4,23 +4,14 @@ use dstab_arith::{Complex64, ComplexInterval, Interval, Rational};
 use dstab_proof::{Perturbation, Witness};
 use dstab_region::{Location, Region};
 
-use crate::ball::Matrix;
-use crate::pencil::{Bounds, Pencil};
+use crate::propose::candidates::points_beyond;
+use crate::prove::ball::Matrix;
+use crate::prove::pencil::{Bounds, Pencil};
 
 /// A point near `s` that is proved not to be in the region, about `distance` beyond its boundary.
 pub(crate) fn beyond(region: &Region, s: Complex64, distance: f64) -> Option<Complex64> {
     let is_outside = |point: &Complex64| region.locate((*point).into()) == Location::Outside;
-    let distance = distance.max(4.0 * f64::EPSILON * s.norm());
-    let push = |point: Complex64, distance: f64| {
-        let (excess, normal) = region.approx_distance(point);
-        point + normal * (distance - excess).max(0.0)
-    };
-    // At a corner, leaving one part of the region may enter another.
-    [1.0, 4.0, 32.0]
-        .into_iter()
-        .map(|times| push(push(s, times * distance), times * distance))
-        .chain([s])
-        .find(is_outside)
+    points_beyond(region, s, distance).find(is_outside)
 }
 
 impl Pencil {

@@ -70,5 +70,6 @@ pub fn leaves_out_infinitely_many(function: &QuasiPolynomial, region: &Region) -
             .map_or(Interval::UNKNOWN, |top| values.complex(top.coefficient()).abs())
     };
     let line = (top(second) / top(first)).ln() / lag(second, first);
+    // The line is enclosed already. Widening it keeps a chain along the boundary from counting.
     line.is_known() && is_left_out(line + Interval::around(0.0, 1e-14))
 }

@@ -7,6 +7,7 @@ use dstab_region::{Location, Region};
 use num_traits::{One, Zero};
 
 use super::{Member, Part, is_same_point, power_of};
+use crate::propose::sizes::disk_radii;
 
 /// An upper bound on the moduli.
 pub(super) fn most(z: ComplexInterval) -> f64 {
@@ -15,6 +16,7 @@ pub(super) fn most(z: ComplexInterval) -> f64 {
 
 /// For nonnegative sides.
 pub(super) fn hypot_up(x: f64, y: f64) -> f64 {
+    // Within this range no square overflows, and one that underflows is far below a rounding.
     inflate(if (1e-100..1e100).contains(&(x + y)) { (x * x + y * y).sqrt() } else { x + y }, 4)
 }
 
@@ -123,19 +125,9 @@ impl Member {
         let constants = self.parts.iter().filter(|part| part.power == Some(0));
         let value =
             constants.fold(ComplexInterval::zero(), |sum, part| sum + part.term.coefficient);
+        // 0.59 for 0.6 leaves 1.6 %, and the modulus and this difference err by a few roundings.
         let room = 0.59 * value.mid().norm() - value.radius();
-        let share = room / self.parts.len() as f64;
-        let limit = |part: &Part| {
-            let allowed = share / part.coefficient.norm();
-            let by_delay =
-                if part.power == Some(0) { allowed.ln_1p() } else { 0.1 } / part.delay.abs();
-            if part.power == Some(0) {
-                by_delay
-            } else {
-                by_delay.min((0.9 * allowed).powf(1.0 / part.order))
-            }
-        };
-        let radius = 0.99 * self.parts.iter().map(limit).fold(1e100, f64::min);
+        let radius = self.calm_radius(room);
         let change = |Part { term, power, .. }: &Part| {
             let growth = (term.delay.abs() * radius).exp();
             let factor = if *power == Some(0) {
@@ -186,36 +178,20 @@ impl Member {
         {
             return None;
         }
-        // The sum falls with r and is convex in ln r, so Newton's method approaches from below.
-        let falling = || rivals.iter().map(|rival| (rival.0, rival.1.hi())).filter(|x| x.1 < 0.0);
-        let room = 0.9 * (1.0 - level);
-        // Within a tenth of a turn of the longest delay there is nothing to gain.
-        let least = if self.span > 0.0 { (0.1 / self.span).ln().min(0.0) } else { 0.0 };
-        let mut log =
-            falling().map(|(weight, gap)| (room / weight).ln() / gap).fold(least, f64::max);
-        for _ in 0..if falling().count() > 1 { 4 } else { 0 } {
-            let terms = falling().map(|(weight, gap)| (weight * (gap * log).exp(), gap));
-            let (sum, slope) =
-                terms.fold((0.0, 0.0), |(sum, slope), (x, gap)| (sum + x, slope + x * gap));
-            log += ((room / sum).ln() * sum / slope).max(0.0);
-        }
-        let radius = Interval::point(1.1 * log.exp());
+        let radius = Interval::point(self.dominant_radius(&rivals, level));
         let sum = rivals
             .iter()
             .map(|&(weight, gap)| mul_up(weight, radius.pow(gap).hi()))
             .fold(0.0, add_up);
-        (radius.is_known() && sum < 1.0).then_some(radius.hi())
+        (radius.is_known() && radius.is_positive() && sum < 1.0).then_some(radius.hi())
     }
 
     /// A small disk round `center` with exactly one root, by Rouché's theorem against the tangent.
     pub(super) fn certify(&self, mut center: Complex64, region: &Region) -> Option<LocatedRoot> {
-        if self.is_real && center.im.abs() < 1e-13 * center.re.abs() {
-            center.im = 0.0;
-        }
+        center = self.snapped(center);
         let [value, slope] = self.jet(center);
         let (value, slope) = (most(value), slope.abs().lo());
-        [1.25, 2.0].into_iter().find_map(|slack| {
-            let radius = (slack * value / slope).max(1e-290);
+        disk_radii(value, slope).into_iter().find_map(|radius| {
             let area = ComplexInterval::around(center, radius);
             let meets_cut = self.is_branched && area.re.lo() <= 0.0 && area.im.contains(0.0);
             let rest = Interval::point(self.curvature(area)) * radius * radius * 0.5 + value;

@@ -1,6 +1,6 @@
 //! Lists of proved roots.
 
-use dstab_arith::{ComplexInterval, Interval};
+use dstab_arith::ComplexInterval;
 use dstab_exclusion::{LocatedRoot, Place};
 use dstab_expr::QuasiPolynomial;
 use dstab_poly::MultiPoly;
@@ -16,6 +16,8 @@ use super::{Member, commensurate_roots, leaves_out_infinitely_many};
 
 /// How many roots of an infinite chain are listed.
 const SAMPLE: usize = 12;
+/// How far a window reaches into the region, the widest first. None may be negative.
+const MARGINS: [f64; 3] = [0.0137, 1.37e-6, 0.0];
 
 /// Proved roots on the principal sheet, from [`principal_roots`].
 #[derive(Clone, Debug)]
@@ -66,22 +68,10 @@ impl Member {
     /// A window whose edge is clear of the region's boundary, if the function allows it.
     pub(super) fn wide_window(&self, region: &Region) -> Option<ComplexInterval> {
         let unit = 1.0 / self.span.max(1.0);
-        [0.0137 * unit, 1.37e-6 * unit, 0.0]
+        MARGINS
+            .map(|margin| margin * unit)
             .into_iter()
             .find_map(|margin| self.window(region, margin))
-    }
-
-    /// Squares in which to look for roots that have no bound.
-    pub(super) fn trial_windows(&self) -> Vec<ComplexInterval> {
-        let unit = if self.span > 0.0 { 1.0 / self.span } else { 1.0 };
-        [10.3, 103.0]
-            .map(|size| {
-                ComplexInterval::new(
-                    Interval::around(0.0, 10.3 * unit),
-                    Interval::around(0.0, size * unit),
-                )
-            })
-            .into()
     }
 }
 

@@ -3,7 +3,6 @@
 mod chains;
 mod commensurate;
 mod enclose;
-mod guess;
 mod judge;
 mod listing;
 mod search;
@@ -48,27 +47,27 @@ impl Labels {
 
 /// A term after normalisation, with its data rounded for guessing.
 #[derive(Clone, Copy)]
-struct Part {
+pub(crate) struct Part {
     term: Term,
     labels: Labels,
     /// The order, if it is a natural number.
-    power: Option<u32>,
-    coefficient: Complex64,
-    order: f64,
-    delay: f64,
+    pub(crate) power: Option<u32>,
+    pub(crate) coefficient: Complex64,
+    pub(crate) order: f64,
+    pub(crate) delay: f64,
 }
 
 /// All the functions with data in some intervals. The parts are divided by the least power of `s`
 /// and the least delay.
 pub(crate) struct Member {
-    parts: Vec<Part>,
+    pub(crate) parts: Vec<Part>,
     /// The power of `s` that was divided out. The origin is a root if it is positive.
-    least_order: Interval,
-    is_real: bool,
+    pub(crate) least_order: Interval,
+    pub(crate) is_real: bool,
     /// Whether the parts have a branch cut.
-    is_branched: bool,
+    pub(crate) is_branched: bool,
     /// The longest delay, roughly.
-    span: f64,
+    pub(crate) span: f64,
 }
 
 fn is_same_point(a: Interval, b: Interval) -> bool {

@@ -11,6 +11,7 @@ use num_traits::Zero;
 use super::Member;
 use super::enclose::{bounds, most, overlap, place_of};
 use super::winding::Walker;
+use crate::propose::sizes::{SHARES, is_tiny, is_worth_splitting};
 
 /// The steps along edges that a quick count may take, and a thorough one.
 pub(super) const QUICK: usize = 8_000;
@@ -74,8 +75,9 @@ impl Member {
 
     /// A rectangle with all the roots that are not in the region, or are within `margin` of its
     /// leftmost outside point.
-    pub(super) fn window(&self, region: &Region, margin: f64) -> Option<ComplexInterval> {
+    pub(crate) fn window(&self, region: &Region, margin: f64) -> Option<ComplexInterval> {
         let left = region.outside_reach().map_or(f64::NEG_INFINITY, |reach| reach - margin);
+        // The boundary lies within 1 / 1.1 of this, by enclosures; the rest keeps the edges off it.
         let extent = || {
             let arcs = region.arcs(1.0);
             1.1 * arcs.iter().map(|arc| most(arc.enclose_at(arc.range()))).fold(1.0, f64::max)
@@ -120,7 +122,7 @@ impl Member {
                 continue;
             }
             let is_settled = goal == Goal::Count && location == Location::Outside;
-            let is_tiny = area.re.width().max(area.im.width()) < 1e-12 * most(area).max(1e-200);
+            let is_tiny = is_tiny(area, most(area));
             if !is_settled && !is_tiny && walker.spend().is_some() {
                 if let Some(count) = count {
                     let known = guessed.get_or_insert_with(|| {
@@ -173,10 +175,9 @@ impl Member {
         region: &Region,
         goal: Goal,
     ) -> Option<[(ComplexInterval, Option<usize>); 2]> {
-        const SHARES: [f64; 3] = [0.4873, 0.5711, 0.3719];
         let Some(total) = count else {
             // Rounding hides the function in a patch round a multiple root, which splitting only multiplies.
-            let is_worthwhile = area.re.width().max(area.im.width()) > 1e-6 * most(area).max(1e-30);
+            let is_worthwhile = is_worth_splitting(area, most(area));
             let is_wanted = |half| goal == Goal::All || region.locate(half) != Location::Inside;
             let counted = |half| (half, is_wanted(half).then(|| walker.count(half)).flatten());
             return is_worthwhile.then(|| split(area, SHARES[0]).map(counted));

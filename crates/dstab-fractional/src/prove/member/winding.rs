@@ -9,6 +9,21 @@ use dstab_proof::Budget;
 use super::Member;
 use super::enclose::{hypot_up, most};
 
+/// A step is at most so many times the last.
+const STRIDE_GROWTH: f64 = 3.0;
+/// It may aim past the goal by this factor, and is then cut back.
+const PAST_THE_GOAL: f64 = 1.01;
+/// The longest step towards a branch point, as a part of the distance.
+const INWARD_STEP: f64 = 0.6;
+/// The longest step away from it.
+const OUTWARD_STEP: f64 = 3.0;
+/// Just under the 2 in the root of the quadratic bound on the change.
+const SAFE_ROOT: f64 = 1.98;
+/// A step below this part of the length that was bounded is not taken,
+const USEFUL_STEP: f64 = 0.2;
+/// and the length shrinks by this factor.
+const BACKOFF: f64 = 0.25;
+
 /// Follows the argument of a function along edges, for a limited number of steps.
 pub(super) struct Walker<'a> {
     member: &'a Member,
@@ -28,6 +43,7 @@ struct Station {
 impl<'a> Walker<'a> {
     pub(super) fn new(member: &'a Member, steps: usize, budget: &'a Budget) -> Self {
         let calm = member.is_branched.then(|| member.calm_disk()).flatten();
+        // 1.5 exceeds √2, so the square lies in the disk.
         Self { member, budget, steps_left: steps, calm: calm.map(|(value, r)| (value, r / 1.5)) }
     }
 
@@ -80,6 +96,7 @@ impl<'a> Walker<'a> {
         let [value, slope] = self.member.jet(s);
         let error = hypot_up(value.re.radius(), value.im.radius());
         let station = Station { value: value.mid(), error, slope: most(slope) };
+        // 0.59 for 0.6 leaves 1.6 %, and the modulus errs by a few roundings.
         (error < 0.59 * modulus(station.value) && station.slope.is_finite()).then_some(station)
     }
 
@@ -117,10 +134,16 @@ impl<'a> Walker<'a> {
         if here.error.is_infinite() {
             return Some(at(clamped(self.calm?.1.copysign(to - from))));
         }
+        // So the function stays within asin(0.95) of this value, and the next value within asin(0.6)
+        // of the function: 108.7° in all, which leaves more than a degree for rounding.
         let room = 0.95 * modulus(here.value) - here.error;
-        let mut length = (room / here.slope).min(3.0 * *stride).min((to - from).abs() * 1.01);
+        // The lengths are guesses: only `change < room` below admits a step.
+        let mut length =
+            (room / here.slope).min(STRIDE_GROWTH * *stride).min((to - from).abs() * PAST_THE_GOAL);
         if self.member.is_branched {
-            length = length.min(modulus(s) * if from * (to - from) < 0.0 { 0.6 } else { 3.0 });
+            length = length.min(
+                modulus(s) * if from * (to - from) < 0.0 { INWARD_STEP } else { OUTWARD_STEP },
+            );
         }
         loop {
             let far = clamped(from + length.copysign(to - from));
@@ -133,15 +156,15 @@ impl<'a> Walker<'a> {
             };
             let bend = self.member.curvature(area);
             let slope = here.slope / room;
-            let safe = 1.98 / (slope + (slope * slope + 2.0 * bend / room).sqrt());
-            if safe >= 0.2 * length {
+            let safe = SAFE_ROOT / (slope + (slope * slope + 2.0 * bend / room).sqrt());
+            if safe >= USEFUL_STEP * length {
                 *stride = safe.min(length);
                 let next = clamped(from + stride.copysign(to - from));
                 let step = (next - from).abs();
                 let change = inflate(step * (here.slope + 0.5 * bend * step), 8);
                 return (step > 0.0 && change < room).then(|| at(next));
             }
-            length *= 0.25;
+            length *= BACKOFF;
             self.spend().filter(|()| length > 0.0)?;
         }
     }

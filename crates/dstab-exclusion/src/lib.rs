@@ -1,23 +1,6 @@
-//! Zero exclusion: verdicts and margins for any [`Family`] of characteristic functions.
+//! The zero-exclusion engine.
 //!
-//! A connected family is stable iff one member is, and no member has a root on the region's
-//! boundary or lets one escape through infinity or a branch cut. A family states that as
-//! [`Chart`]s: functions of the parameters and a point of the boundary that must not vanish. The
-//! engine bounds them on boxes by Taylor expansion, excludes zero along a separating direction, and
-//! splits what is left. Meanwhile it pushes roots outward in floats, and has the family judge the
-//! members that seem to fail.
-//!
-//! The crate `dstab-interval` has the polynomial families, with examples. This one describes their
-//! parameters:
-//!
-//! ```
-//! use dstab_arith::Rational;
-//! use dstab_exclusion::ParameterSet;
-//!
-//! let set = ParameterSet::from_decimals(&[[0.9, 1.1], [2.0, 6.0]])?;
-//! assert_eq!(set.gauge(&[Rational::ONE, Rational::from(7)]), 1.5);
-//! # Ok::<(), dstab_exclusion::SetError>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod propose;
 mod prove;
@@ -34,3 +17,11 @@ pub use prove::family::{Chart, Family, Judgement, RootMotion};
 pub use prove::map::Exclusion;
 pub use prove::margin::{margin, margin_by};
 pub use prove::parameters::set::{ParameterSet, SetError};
+
+pub use dstab_arith as arith;
+pub use dstab_expr as expr;
+pub use dstab_map as paving;
+pub use dstab_poly as poly;
+pub use dstab_proof as proof;
+pub use dstab_region as region;
+pub use ndarray;

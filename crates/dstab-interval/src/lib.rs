@@ -1,18 +1,6 @@
-//! Robust stability of polynomial families.
+//! Polynomial families.
 //!
-//! Coefficients are listed from the constant term up.
-//!
-//! Signatures use types of `dstab-arith`, `dstab-exclusion`, `dstab-expr`, `dstab-map`,
-//! `dstab-poly`, `dstab-proof` and `dstab-region`: add those you need, or use them through `dstab`.
-//!
-//! ```
-//! use dstab_interval::IntervalPolynomial;
-//!
-//! // s^3 + [2, 3] s^2 + [1, 2] s + [0.5, 1.9]
-//! let family = IntervalPolynomial::from_decimals(&[[0.5, 1.9], [1.0, 2.0], [2.0, 3.0], [1.0, 1.0]])?;
-//! assert!(family.is_hurwitz());
-//! # Ok::<(), dstab_interval::FamilyError>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod affine;
 mod curves;
@@ -32,3 +20,11 @@ pub use kharitonov::design::IntervalDesign;
 pub use kharitonov::real::IntervalPolynomial;
 pub use rectangles::Rectangles;
 pub use tsypkin_polyak::{BallMargin, CoefficientField, tsypkin_polyak_margin};
+
+pub use dstab_arith as arith;
+pub use dstab_exclusion as exclusion;
+pub use dstab_expr as expr;
+pub use dstab_map as paving;
+pub use dstab_poly as poly;
+pub use dstab_proof as proof;
+pub use dstab_region as region;

@@ -1,14 +1,6 @@
-//! Exact polynomials in one and many variables.
+//! Exact polynomials.
 //!
-//! Coefficients are listed from the constant term up: `[2, 3, 1]` is `s^2 + 3 s + 2`.
-//!
-//! ```
-//! use dstab_arith::Rational;
-//! use dstab_poly::Poly;
-//!
-//! let p = Poly::new([2, 3, 1].map(Rational::from));
-//! assert!(p.is_hurwitz());
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod dense;
 mod factor;
@@ -35,3 +27,7 @@ pub use roots::{
 };
 pub use taylor::{Planes, TaylorModel};
 pub use univariate::Poly;
+
+pub use dstab_arith as arith;
+pub use dstab_proof as proof;
+pub use num_traits;

@@ -1,4 +1,6 @@
-//! Where the roots of one polynomial lie relative to a region.
+//! Proved places of roots.
+//!
+#![doc = include_str!("../README.md")]
 
 mod locate;
 mod located;
@@ -8,3 +10,8 @@ mod sides;
 pub use locate::{locate_enclosed_roots, locate_roots};
 pub use located::{LocatedRoot, Place};
 pub use nearby::locate_nearby_roots;
+
+pub use dstab_arith as arith;
+pub use dstab_poly as poly;
+pub use dstab_proof as proof;
+pub use dstab_region as region;

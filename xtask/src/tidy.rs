@@ -98,7 +98,74 @@ fn copies(root: &Path, crates: &[&str]) -> Result<Vec<(PathBuf, String)>> {
     Ok(copies)
 }
 
-/// Checks the workspace. With `fix`, renews the copies first.
+/// A size in the table of trusted code may be off by this part.
+const SIZE_SLACK: f64 = 0.25;
+
+/// The Rust files at `path`, without those that are only tests.
+fn sources_at(path: &Path) -> Result<Vec<PathBuf>> {
+    let mut sources = Vec::new();
+    if path.is_dir() {
+        files_in(path, "rs", &mut sources)?;
+    } else {
+        sources.push(path.to_owned());
+    }
+    sources.retain(|source| !source.ends_with("tests.rs"));
+    Ok(sources)
+}
+
+/// The crate, the paths and the size in a row of the table of trusted code.
+fn trusted_row(line: &str) -> Option<(&str, Vec<&str>, usize)> {
+    let mut cells = line.split('|').skip(1).map(str::trim);
+    let name = cells.next()?.strip_prefix('`')?.strip_suffix('`')?;
+    let paths = cells.next()?.split('`').skip(1).step_by(2).collect();
+    Some((name, paths, cells.next()?.parse().ok()?))
+}
+
+/// The page with the sizes of trusted code renewed, and what is wrong with its table: a path that is
+/// missing or a file in a `prove` folder that is not listed, and then the sizes that are off.
+fn trusted(page: &str, crates: &Path, names: &[&str]) -> Result<(String, [Vec<String>; 2])> {
+    let (mut renewed, mut listed) = (String::new(), BTreeSet::new());
+    let (mut faults, mut stale) = (Vec::new(), Vec::new());
+    for line in page.lines() {
+        let Some((name, paths, stated)) = trusted_row(line) else {
+            renewed += &format!("{line}\n");
+            continue;
+        };
+        let mut size = 0;
+        for path in &paths {
+            let whole = crates.join(name).join(path);
+            if !whole.exists() {
+                faults.push(format!("docs/guarantees.md lists {name}/{path}, which is not there"));
+                continue;
+            }
+            for source in sources_at(&whole)? {
+                size += fs::read_to_string(&source)?.lines().count();
+                listed.insert(source);
+            }
+        }
+        let rounded = ((size + 25) / 50 * 50).max(50);
+        if stated != rounded && stated.abs_diff(size) as f64 > SIZE_SLACK * size as f64 {
+            stale.push(format!(
+                "docs/guarantees.md gives {stated} lines for {size} in {name}: run `cargo xtask tidy --fix`"
+            ));
+        }
+        renewed +=
+            &format!("{}\n", line.replacen(&format!("| {stated} |"), &format!("| {rounded} |"), 1));
+    }
+    for name in names {
+        let folder = crates.join(name).join("src");
+        let proves = |source: &PathBuf| {
+            source.strip_prefix(&folder).is_ok_and(|path| path.iter().any(|part| part == "prove"))
+        };
+        let unlisted =
+            sources_at(&folder)?.into_iter().filter(|s| proves(s) && !listed.contains(s));
+        faults
+            .extend(unlisted.map(|s| format!("docs/guarantees.md does not list {}", s.display())));
+    }
+    Ok((renewed, [faults, stale]))
+}
+
+/// Checks the workspace. With `fix`, renews the copies and the sizes of trusted code first.
 pub(crate) fn tidy(fix: bool) -> Result<()> {
     let root = crate::root();
     let arguments = ["metadata", "--no-deps", "--offline", "--format-version", "1"];
@@ -125,7 +192,18 @@ pub(crate) fn tidy(fix: bool) -> Result<()> {
     }
     faults.extend(misdirected(&uses, &floors(&root)?));
 
-    for (path, text) in copies(&root, &uses.keys().map(String::as_str).collect::<Vec<_>>())? {
+    let (names, page) =
+        (uses.keys().map(String::as_str).collect::<Vec<_>>(), root.join("docs/guarantees.md"));
+    let (renewed, [unlisted, stale]) =
+        trusted(&fs::read_to_string(&page)?, &root.join("crates"), &names)?;
+    faults.extend(unlisted);
+    if fix {
+        fs::write(&page, renewed)?;
+    } else {
+        faults.extend(stale);
+    }
+
+    for (path, text) in copies(&root, &names)? {
         if fix {
             fs::write(&path, text)?;
         } else if fs::read_to_string(&path).ok() != Some(text) {
@@ -156,6 +234,17 @@ mod tests {
     #[test]
     fn the_workspace_is_tidy() {
         tidy(false).unwrap();
+    }
+
+    #[test]
+    fn missing_paths_unlisted_proofs_and_stale_sizes_are_found() {
+        let page = "| `dstab-radius` | `src/gone.rs`, `src/prove/ball.rs` | 9000 | |\n";
+        let crates = crate::root().join("crates");
+        let (renewed, [faults, stale]) = trusted(page, &crates, &["dstab-radius"]).unwrap();
+        assert!(faults[0].contains("gone.rs") && faults.iter().any(|x| x.ends_with("sweep.rs")));
+        assert!(!faults.iter().any(|fault| fault.ends_with("ball.rs")));
+        assert_eq!(stale.len(), 1);
+        assert!(trusted(&renewed, &crates, &[]).unwrap().1[1].is_empty());
     }
 
     #[test]

@@ -5,8 +5,8 @@
 //! a few edges of the box, which change only where two generators turn parallel. So polynomially
 //! many edges decide the family, and each is tested exactly.
 
+mod positive_roots;
 mod segment;
-mod signs;
 mod zonotope;
 
 use std::collections::HashSet;
@@ -18,8 +18,8 @@ use num_traits::Zero;
 
 use crate::FamilyError;
 use crate::kharitonov::complex::is_hurwitz;
+use positive_roots::{points_between, sign_at};
 use segment::{OnAxis, crossing, unstable_fraction};
-use signs::{Sturm, separate};
 
 /// The polynomials `nominal + sum t[i] directions[i]`, with each real `t[i]` in its own range.
 ///
@@ -184,16 +184,15 @@ fn exposed_edges(
         budget.check()?;
         let cross = along.cross(other);
         // Generators that are always parallel share a side, and walk along it in index order.
-        sides.push(Sturm::new(&match index {
+        sides.push(match index {
             _ if index == free || !cross.is_zero() => cross,
             _ if index < free => along.dot(other),
             _ => -along.dot(other),
-        }));
+        });
     }
     let mut edges = Vec::new();
-    let cells = separate(&sides, budget)?;
-    for frequency in cells.iter().map(|[_, hi]| hi).chain([&Rational::ZERO]) {
-        let edge: Vec<i8> = sides.iter().map(|side| side.sign(frequency)).collect();
+    for frequency in points_between(&sides, budget)?.iter().chain([&Rational::ZERO]) {
+        let edge: Vec<i8> = sides.iter().map(|side| sign_at(side, frequency)).collect();
         edges.push(edge.iter().map(|side| -side).collect());
         edges.push(edge);
     }

@@ -4,7 +4,7 @@ use dstab_arith::{ComplexRational, Integer, Rational};
 use dstab_poly::Poly;
 use dstab_proof::{Budget, Stop};
 
-use super::signs::{Sturm, separate, split};
+use super::positive_roots::{positive_roots, sign_at};
 use crate::kharitonov::complex::is_hurwitz;
 
 type Ends = [Poly<ComplexRational>; 2];
@@ -43,7 +43,8 @@ impl OnAxis {
 /// `cell`, or zero if the cell is that point.
 pub(super) struct Crossing {
     values: [OnAxis; 2],
-    cross: Sturm,
+    /// A derivative of the cross product, of which that is a simple root.
+    cross: Poly<Rational>,
     cell: [Rational; 2],
 }
 
@@ -59,21 +60,30 @@ pub(super) fn crossing(
     // values are always parallel, `dot` keeps its sign and the origin decides.
     let zero = Rational::ZERO;
     if cross.at(&zero).is_zero() && dot.at(&zero) < zero {
-        return Ok(Some(Crossing {
-            values,
-            cross: Sturm::new(&cross),
-            cell: [zero.clone(), zero],
-        }));
+        return Ok(Some(Crossing { values, cross, cell: [zero.clone(), zero] }));
     }
-    let dot = Sturm::new(&dot);
-    if dot.sign(&zero) > 0 && separate(std::slice::from_ref(&dot), budget)?.is_empty() {
+    let of_dot = positive_roots(&dot, budget)?;
+    if sign_at(&dot, &zero) > 0 && of_dot.is_empty() {
         return Ok(None);
     }
-    let products = [Sturm::new(&cross), dot];
-    let mut cells = separate(&products, budget)?.into_iter();
-    let [cross, dot] = products;
-    let cell = cells.find(|cell| cross.count(cell) == 1 && dot.sign(&cell[1]) < 0);
-    Ok(cell.map(|cell| Crossing { values, cross, cell }))
+    let mut roots = positive_roots(&cross, budget)?;
+    let meets = |a: &[Rational; 2], b: &[Rational; 2]| a[0] <= b[1] && b[0] <= a[1];
+    if roots.iter().any(|root| of_dot.iter().any(|other| meets(&root.range, &other.range))) {
+        // The ranges of a product are disjoint. Its roots of `cross` are those that one more such
+        // factor makes more multiple.
+        let product = &cross * &dot;
+        let more = positive_roots(&(&product * &cross), budget)?;
+        let pairs = positive_roots(&product, budget)?.into_iter().zip(more);
+        roots = pairs
+            .filter(|(root, more)| more.multiplicity > root.multiplicity)
+            .map(|pair| pair.0)
+            .collect();
+    }
+    roots.retain(|root| sign_at(&dot, &root.range[1]) < 0);
+    Ok(roots.pop().map(|root| {
+        let cross = (1..root.multiplicity).fold(cross, |poly, _| poly.derivative());
+        Crossing { values, cross, cell: root.range }
+    }))
 }
 
 /// How far along the segment an unstable member lies, if a rational one shows near the crossing.
@@ -85,10 +95,11 @@ pub(super) fn unstable_fraction(
     let (ab, step) = (a.dot(&b), end - start);
     let (before, after) = (&a.dot(&a) - &ab, &b.dot(&b) - &ab);
     for bits in [4_usize, 8, 16, 32, 64, 128] {
-        for _ in 0..if cell[1].is_zero() { 0 } else { 2 * bits } {
+        for _ in 0..if cell[0] == cell[1] { 0 } else { 2 * bits } {
             budget.check()?;
-            let [left, right] = split(cell, &[&cross]);
-            cell = if cross.count(&left) == 1 { left } else { right };
+            let middle = (&cell[0] + &cell[1]) / Rational::from(2);
+            let is_beyond = sign_at(&cross, &middle) == sign_at(&cross, &cell[1]);
+            cell[usize::from(is_beyond)] = middle;
         }
         // The member nearest to zero at this frequency. Both terms are positive, as `ab` is negative.
         let before = before.at(&cell[1]);

@@ -14,7 +14,7 @@ use dstab_exclusion::{Chart, Dependents, Form, ParameterSet, in_form_variables};
 use dstab_expr::{Formula, QuasiPolynomial, Term};
 use dstab_poly::{MultiPoly, Ring};
 use dstab_proof::Reason;
-use dstab_region::{Location, Region};
+use dstab_region::{Location, Primitive, Region};
 use num_traits::{One, Zero};
 
 use crate::prove::sheet::{
@@ -83,6 +83,30 @@ fn runs(range: Interval, keeps: impl Fn(Interval) -> Option<bool>) -> Vec<Interv
         }
     }
     kept
+}
+
+/// The negative real axis is located in the region up to this modulus, short of overflow.
+const LAST_PROBE: f64 = 1e305;
+
+/// Whether no curve of the region crosses the real axis left of the last probe, so that the rest of
+/// the axis lies where that probe does.
+fn is_settled_beyond_probe(region: &Region) -> bool {
+    region.primitives().iter().all(|primitive| {
+        let leftmost = match primitive {
+            Primitive::HalfPlane { normal, .. } if normal.re.enclosure() == Interval::ZERO => {
+                return true;
+            }
+            Primitive::HalfPlane { point, normal, .. } => {
+                point.re.enclosure()
+                    + point.im.enclosure() * normal.im.enclosure() / normal.re.enclosure()
+            }
+            Primitive::Disk { center, radius: a } | Primitive::Ellipse { center, a, .. } => {
+                center.re.enclosure() - a.enclosure()
+            }
+            _ => return false,
+        };
+        (leftmost + LAST_PROBE).is_positive()
+    })
 }
 
 /// `1/t - 1`, or a lower bound on it where `t` reaches zero.
@@ -377,7 +401,8 @@ impl Builder<'_> {
                 None => keeps(end.hull(Interval::ZERO)) == Some(false),
                 Some(_) => {
                     self.region.holds_far_left()
-                        && keeps(end.hull(Interval::point(1e305))) == Some(false)
+                        && is_settled_beyond_probe(self.region)
+                        && keeps(end.hull(Interval::point(LAST_PROBE))) == Some(false)
                 }
             };
             ranges.extend((!is_inside).then_some(Interval::new(0.0, start)));

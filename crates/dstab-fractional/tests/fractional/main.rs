@@ -1,3 +1,4 @@
 //! Fractional-order and dead-time systems.
 
+mod far_cut;
 mod member;

@@ -37,6 +37,8 @@ pub(crate) struct CellProof<'a> {
     examiner: Examiner<'a>,
     findings: &'a mut Findings,
     pub(super) knowledge: CellKnowledge,
+    /// Whether it has its parent's pieces yet. A cell that fails throughout never copies them.
+    has_pieces: bool,
     pub(crate) open: Unclaimed,
     /// The largest gap of an outer plane that cuts the cell.
     pub(crate) gap: Option<f64>,
@@ -76,6 +78,7 @@ pub(super) fn classify(
         examiner,
         findings,
         knowledge: CellKnowledge::default(),
+        has_pieces: false,
         open,
         gap: None,
         counted: Vec::new(),
@@ -98,6 +101,7 @@ pub(super) fn classify(
             .knowledge
             .cleared
             .extend(parent.cleared.iter().filter(|bound| !bound.range_in(cell).is_positive()));
+        proof.has_pieces = true;
         if classifier.counts {
             proof.count_all()
         } else {
@@ -189,7 +193,7 @@ impl CellProof<'_> {
         if let (None, Some(CellSuspect { member, root: Some(root), .. })) = (&planes, &suspect) {
             self.suspects.push((member.clone(), *root));
         }
-        Sweep { planes: planes.map(ZeroFree), suspect }
+        Sweep { planes: planes.filter(|_| self.has_pieces).map(ZeroFree), suspect }
     }
 
     /// The count of the whole family within `bounds`, where it has no zero on the boundary.

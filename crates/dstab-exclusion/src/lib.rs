@@ -1,55 +1,27 @@
-//! Zero exclusion: verdicts and margins for any [`Family`] of characteristic functions.
+//! The zero-exclusion engine.
 //!
-//! A connected family is stable iff one member is, and no member has a root on the region's
-//! boundary or lets one escape through infinity or a branch cut. A family states that as
-//! [`Chart`]s: functions of the parameters and a point of the boundary that must not vanish. The
-//! engine bounds them on boxes by Taylor expansion, excludes zero along a separating direction, and
-//! splits what is left. Meanwhile it pushes roots outward in floats, and has the family judge the
-//! members that seem to fail.
-//!
-//! The crate `dstab-interval` has the polynomial families, with examples. This one describes their
-//! parameters:
-//!
-//! ```
-//! use dstab_arith::Rational;
-//! use dstab_exclusion::ParameterSet;
-//!
-//! let set = ParameterSet::from_decimals(&[[0.9, 1.1], [2.0, 6.0]])?;
-//! assert_eq!(set.gauge(&[Rational::ONE, Rational::from(7)]), 1.5);
-//! # Ok::<(), dstab_exclusion::SetError>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
-mod bernstein;
-mod check;
-mod climb;
-mod coefficients;
-mod condition;
-mod defined;
-mod direction;
-mod enclosure;
-mod family;
-mod form;
-mod hunt;
-mod map;
-mod margin;
-mod norm;
-mod piece;
-mod root;
-mod sample;
-mod search;
-mod set;
-mod shape;
-#[cfg(test)]
-mod tests;
+mod propose;
+mod prove;
 
-pub use check::{check, check_nominal, quick_witness};
-pub use coefficients::{Coefficients, atoms_of, in_form_variables};
-pub use condition::RealFunction;
-pub use defined::{guards, is_defined, never_vanishes};
-pub use family::{Chart, Family, Judgement, RootMotion};
-pub use form::{Dependents, Form};
-pub use map::Exclusion;
-pub use margin::{margin, margin_by, shares};
-pub use root::{LocatedRoot, Place};
-pub use sample::{RootCloud, ValueSet, ValueSets, root_cloud, value_sets};
-pub use set::{ParameterSet, SetError};
+pub use dstab_roots::{LocatedRoot, Place};
+pub use propose::sample::{RootCloud, ValueSet, ValueSets, root_cloud, value_sets};
+pub use propose::shares::shares;
+pub use prove::check::{check, check_nominal, quick_witness};
+pub use prove::defined::{guards, is_defined, never_vanishes};
+pub use prove::family::coefficients::{Coefficients, atoms_of, in_form_variables};
+pub use prove::family::condition::RealFunction;
+pub use prove::family::form::{Dependents, Form};
+pub use prove::family::{Chart, Family, Judgement, RootMotion};
+pub use prove::map::Exclusion;
+pub use prove::margin::{margin, margin_by};
+pub use prove::parameters::set::{ParameterSet, SetError};
+
+pub use dstab_arith as arith;
+pub use dstab_expr as expr;
+pub use dstab_map as paving;
+pub use dstab_poly as poly;
+pub use dstab_proof as proof;
+pub use dstab_region as region;
+pub use ndarray;

@@ -279,6 +279,30 @@ impl Arithmetic for Affine {
         Self { range: self.range.nonnegative(), ..self }
     }
 
+    fn ramp(self) -> Self {
+        let (lo, hi) = (self.range.lo(), self.range.hi());
+        if !self.range.is_known() || lo >= 0.0 {
+            return self;
+        }
+        if hi <= 0.0 {
+            return Self::constant(Interval::ZERO);
+        }
+        // For any slope in [0, 1], ramp(x) - slope x is convex, and least at 0.
+        let slope = Interval::point((hi / (hi - lo)).clamp(0.0, 1.0));
+        let most = (-slope * lo).hi().max(((Interval::ONE - slope) * hi).hi());
+        let range = self.range.nonnegative();
+        let model = self * Self::constant(slope) + Self::constant(Interval::new(0.0, most));
+        Self { range: model.range.intersection(range).unwrap_or(range), ..model }
+    }
+
+    fn bounds(&self) -> Interval {
+        self.range
+    }
+
+    fn remainder(bound: f64, inputs: &[&Self]) -> Self {
+        Self::somewhere_in(Interval::new(-bound, bound), inputs)
+    }
+
     fn sqrt(self) -> Self {
         self.apply(
             Interval::sqrt,

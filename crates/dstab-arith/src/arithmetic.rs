@@ -36,6 +36,19 @@ pub trait Arithmetic:
     fn nonnegative(self) -> Self {
         self
     }
+    /// The larger of it and 0.
+    #[must_use]
+    fn ramp(self) -> Self {
+        (self.clone().powi(2).nonnegative().sqrt() + self) * Self::constant(Interval::point(0.5))
+    }
+    /// Holds every value.
+    fn bounds(&self) -> Interval {
+        Interval::UNKNOWN
+    }
+    /// Some function of `inputs` whose value, and whose derivative by each, is within `bound` of 0.
+    fn remainder(_bound: f64, _inputs: &[&Self]) -> Self {
+        Self::constant(Interval::UNKNOWN)
+    }
 }
 
 macro_rules! forward_to_inherent {
@@ -60,6 +73,15 @@ impl Arithmetic for f64 {
     fn nonnegative(self) -> Self {
         if self < 0.0 { 0.0 } else { self }
     }
+    fn ramp(self) -> Self {
+        self.nonnegative()
+    }
+    fn bounds(&self) -> Interval {
+        Interval::point(*self)
+    }
+    fn remainder(_: f64, _: &[&Self]) -> Self {
+        0.0
+    }
     forward_to_inherent!(f64: sqrt exp ln sin cos tan);
 }
 
@@ -72,6 +94,15 @@ impl Arithmetic for Interval {
     }
     fn nonnegative(self) -> Self {
         Self::new(self.lo().max(0.0), self.hi().max(0.0))
+    }
+    fn ramp(self) -> Self {
+        if self.is_known() { self.nonnegative() } else { self }
+    }
+    fn bounds(&self) -> Interval {
+        *self
+    }
+    fn remainder(bound: f64, _: &[&Self]) -> Self {
+        Self::new(-bound, bound)
     }
     forward_to_inherent!(Interval: sqrt exp ln sin cos tan);
 }

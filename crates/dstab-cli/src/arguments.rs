@@ -64,18 +64,35 @@ pub(crate) enum Command {
 #[derive(Args)]
 pub(crate) struct Common {
     /// The problem file, or - for standard input
-    #[arg(required_unless_present = "expression", conflicts_with = "expression")]
+    #[arg(required_unless_present_any = ["expression", "plant"], conflicts_with_all = ["expression", "plant"])]
     pub(crate) file: Option<PathBuf>,
     /// A characteristic function, in place of a file
     #[arg(short, long, allow_hyphen_values = true)]
     pub(crate) expression: Option<String>,
+    /// A plant, in place of a file
+    #[arg(
+        long,
+        value_name = "EXPRESSION",
+        allow_hyphen_values = true,
+        conflicts_with = "expression"
+    )]
+    pub(crate) plant: Option<String>,
+    /// Its controller, in unity negative feedback [default: 1]
+    #[arg(long, value_name = "EXPRESSION", allow_hyphen_values = true, requires = "plant", conflicts_with_all = ["file", "expression"])]
+    pub(crate) controller: Option<String>,
+    /// Name a transfer function or a matrix, or replace a block of the file
+    #[arg(long, value_name = "NAME=EXPRESSION")]
+    pub(crate) block: Vec<String>,
+    /// Read tf, zpk and ss as functions of z
+    #[arg(long)]
+    pub(crate) discrete: bool,
     /// Pin any name to a value
     #[arg(long, value_name = "NAME=VALUE")]
     pub(crate) set: Vec<String>,
     /// Make a name a design axis
     #[arg(long, value_name = "NAME=LO,HI")]
     pub(crate) design: Vec<String>,
-    /// Make a name uncertain
+    /// Make a name uncertain; NAME=norm(R) is a complex number of at most that size
     #[arg(long, value_name = "NAME=LO,HI")]
     pub(crate) uncertain: Vec<String>,
     /// Where the poles must lie, such as "decay(0.5) & damping(0.4)"

@@ -31,6 +31,9 @@ pub(crate) struct Session<'a> {
 }
 
 fn source_of(arguments: &Common) -> Result<Source, Failure> {
+    if let Some(plant) = &arguments.plant {
+        return Ok(Source::feedback(plant, arguments.controller.as_deref().unwrap_or("1")));
+    }
     match (&arguments.expression, &arguments.file) {
         (Some(text), _) => Ok(Source::expression(text)),
         (_, Some(path)) if path.as_os_str() != "-" => Ok(Source::file(path)),
@@ -47,6 +50,8 @@ fn overrides_of(arguments: &Common) -> Overrides {
     let overrides = arguments.set.iter().fold(Overrides::default(), |all, text| all.set(text));
     let overrides = arguments.design.iter().fold(overrides, |all, text| all.design(text));
     let overrides = arguments.uncertain.iter().fold(overrides, |all, text| all.uncertain(text));
+    let overrides = arguments.block.iter().fold(overrides, |all, text| all.block(text));
+    let overrides = if arguments.discrete { overrides.discrete() } else { overrides };
     arguments.region.iter().fold(overrides, |all, text| all.region(text))
 }
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::builtin::Builtin;
 use crate::closest;
 use crate::syntax::Function;
 
@@ -23,11 +24,18 @@ fn factors<'a>(name: &'a str, known: &BTreeSet<&str>) -> Option<Vec<&'a str>> {
 pub(crate) fn for_unknown(name: &str, known: &BTreeSet<&str>) -> Option<String> {
     let is_power = name.starts_with(['s', 'z']) && name[1..].parse::<usize>().is_ok();
     let candidates = known.iter().copied().chain(Function::ALL.map(Function::name));
+    let candidates = candidates
+        .chain(Builtin::names().filter(|x| x.len() > 3 || name.len() > 2).map(|x| &x[..]));
     Some(match (factors(name, known), name.to_lowercase().as_str()) {
         (Some(all), _) if all.len() > 1 => format!("for a product, write `{}`", all.join("*")),
         _ if name == "e" => "declare it, or write `exp(1)` for Euler's number".into(),
         (_, "log") => "the natural logarithm is `ln`".into(),
         (_, "nan" | "inf" | "infinity") => "every number must be finite".into(),
+        _ if Builtin::named(name).is_some() => {
+            format!("`{name}` is a function: write `{name}(...)`")
+        }
+        (_, "c2d") => "write `zoh(G, T)` or `tustin(G, T)`".into(),
+        (_, "series" | "parallel") => "write a product or a sum".into(),
         _ if is_power => format!("for a power, write `{}^{}`", &name[..1], &name[1..]),
         _ => match closest(name, candidates) {
             Some(other) => format!("did you mean `{other}`?"),

@@ -59,6 +59,24 @@ fn formula_text(formula: &Formula, names: &[String], needed: Level) -> String {
         Shape::RealPower(x, y) => {
             (format!("{}^{}", part(x, Level::Atom), part(y, Level::Atom)), Level::Power)
         }
+        Shape::Sampled(all, index) => {
+            let mut varying = Vec::new();
+            for argument in all.arguments.iter().filter(|x| !x.value.is_constant()) {
+                varying.extend(argument.value.parameters());
+            }
+            varying.sort_unstable();
+            varying.dedup();
+            let texts: Vec<_> = varying
+                .into_iter()
+                .map(|k| formula_text(&Formula::parameter(k), names, Level::Sum))
+                .collect();
+            match formula.eval::<f64>(&[]) {
+                value if texts.is_empty() => {
+                    (format!("{value:?}"), if value < 0.0 { Level::Sum } else { Level::Atom })
+                }
+                _ => (format!("{}({})", all.name(*index), texts.join(", ")), Level::Atom),
+            }
+        }
         Shape::Call(function, x) => {
             (format!("{}({})", function.name(), part(x, Level::Sum)), Level::Atom)
         }
@@ -155,9 +173,38 @@ fn term_text(term: &Term, variable: char, labels: &[String]) -> Vec<(bool, Strin
     times(&term.coefficient, &factors.join(" "), labels)
 }
 
+impl QuasiPolynomial {
+    /// The same function, with the two parts of one complex parameter shown as that parameter. It is
+    /// `None` if there is none that enters as a whole.
+    fn with_a_complex_name(&self) -> Option<Self> {
+        let mut reals = self.labels.iter().enumerate();
+        reals.find_map(|(re, label)| {
+            let name = label.strip_prefix("re(")?.strip_suffix(')')?;
+            let whole = ComplexPoly::variable(re)
+                + ComplexPoly::variable(re + 1).scaled(&ComplexRational::i());
+            let is_own = |variable: &usize| (re..=re + 1).contains(variable);
+            let mut shown = self.clone();
+            for Term { coefficient, order, delay } in &mut shown.terms {
+                let along = coefficient.pinned(|v| (v == re + 1).then(Zero::zero));
+                let is_free = !order.variables().iter().chain(&delay.variables()).any(is_own);
+                (is_free && along.substitute(re, &whole) == *coefficient).then_some(())?;
+                *coefficient = along;
+            }
+            name.clone_into(&mut shown.labels[re]);
+            (!self.atoms.iter().any(|atom| atom.parameters().iter().any(is_own))).then_some(shown)
+        })
+    }
+}
+
 /// Writes the highest power first, and the terms with a delay last.
 impl fmt::Display for QuasiPolynomial {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(mut shown) = self.with_a_complex_name() {
+            while let Some(next) = shown.with_a_complex_name() {
+                shown = next;
+            }
+            return shown.fmt(f);
+        }
         let atoms = self.atoms.iter().map(|atom| formula_text(atom, &self.labels, Level::Atom));
         let labels: Vec<_> = self.labels.iter().cloned().chain(atoms).collect();
         // Symbolic orders are ranked by their value with every parameter at 1.

@@ -2,7 +2,8 @@
 
 use dstab_proof::Stop;
 
-use crate::Span;
+use crate::syntax::{Kind, Node, Origin};
+use crate::{Expr, Span};
 
 /// Why an expression was refused.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -17,6 +18,7 @@ struct Details {
     stop: Option<Stop>,
     in_controller: bool,
     entry: Option<usize>,
+    origin: Origin,
 }
 
 impl ExprError {
@@ -29,6 +31,7 @@ impl ExprError {
             stop: None,
             in_controller: false,
             entry: None,
+            origin: Origin::default(),
         }))
     }
 
@@ -51,6 +54,30 @@ impl ExprError {
     pub(crate) fn in_entry(mut self, index: usize) -> Self {
         self.0.entry = Some(index);
         self
+    }
+
+    /// Notes that the span is in the text of `expr`, unless it is known to be in a part of that.
+    pub(crate) fn within(mut self, expr: &Expr) -> Self {
+        if self.0.origin.0.is_none() {
+            self.0.origin = expr.origin.clone();
+        }
+        self
+    }
+
+    /// For an error about all of `node`, which may have a text of its own.
+    pub(crate) fn in_text_of(mut self, node: &Node) -> Self {
+        match &node.kind {
+            Kind::Embedded(expr) if self.0.origin.0.is_none() && expr.origin.0.is_some() => {
+                self.0.span = expr.span();
+                self.within(expr)
+            }
+            _ => self,
+        }
+    }
+
+    /// If the span lies in a named block or a part, what [`Expr::with_origin`] attached to that.
+    pub fn origin(&self) -> Option<&dyn std::any::Any> {
+        self.0.origin.0.as_deref().map(|origin| origin as _)
     }
 
     /// For a matrix, the entry that the span lies in, counted row by row from 0.

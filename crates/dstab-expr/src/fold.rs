@@ -84,6 +84,7 @@ fn call(function: Function, argument: &Formula) -> Option<Rational> {
         Function::Sqrt => root(argument.as_rational()?, 2),
         Function::Exp => argument.as_rational()?.is_zero().then_some(Rational::ONE),
         Function::Ln => argument.as_rational()?.is_one().then_some(Rational::ZERO),
+        Function::Ramp => Some(argument.as_rational()?.clone().max(Rational::ZERO)),
         Function::Sin => sine(&multiple_of_pi(argument)?),
         Function::Cos => sine(&(multiple_of_pi(argument)? + half())),
         Function::Tan => {
@@ -122,6 +123,7 @@ impl Shape {
                 real_power(base.as_rational()?, exponent.as_rational()?)
             }
             Self::Call(function, argument) => call(*function, argument),
+            Self::Sampled(all, index) => all.exact(*index),
         }
     }
 }

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use dstab_arith::{Arithmetic, Interval, Number, Rational};
 
+use crate::sampled::Sampling;
 use crate::syntax::{Function, Operand};
 use crate::{ExprError, Span, limits, precise};
 
@@ -44,6 +45,8 @@ pub(crate) enum Shape {
     /// The base must not be negative.
     RealPower(Formula, Formula),
     Call(Function, Formula),
+    /// The output with this number.
+    Sampled(Arc<Sampling>, usize),
 }
 
 impl Shape {
@@ -83,38 +86,48 @@ impl Shape {
             Self::Call(Function::Sin, x) => part(x).sin(),
             Self::Call(Function::Cos, x) => part(x).cos(),
             Self::Call(Function::Tan, x) => part(x).tan(),
+            Self::Call(Function::Ramp, x) => part(x).ramp(),
+            Self::Sampled(all, index) if all.is_constant() => T::constant(all.enclosure(*index)),
+            Self::Sampled(all, index) => all.eval(part).swap_remove(*index),
         }
     }
 
-    /// Close bounds on a constant.
-    fn precise(&self) -> Option<Number> {
+    /// Close bounds on the values, where the parameters keep within `bounds`.
+    fn precise(&self, bounds: &[Option<Number>]) -> Option<Number> {
         let real_power = |base: &Formula, exponent: Number| {
-            precise::exp(&precise::times(&precise::ln(&base.precise()?)?, &exponent))
+            precise::exp(&precise::times(&precise::ln(&base.precise_over(bounds)?)?, &exponent))
         };
         match self {
             Self::Rational(value) => Some(value.clone().into()),
             Self::Pi => precise::pi(),
             Self::Bounded(number) => Some(Number::clone(&number.0)),
-            Self::Parameter(_) => None,
+            Self::Parameter(index) => bounds.get(*index)?.clone(),
+            Self::Sampled(all, index) => all.precise(*index),
             Self::Sum(all) => all.iter().try_fold(Number::from(0), |sum, term| {
-                let value = term.value.precise()?;
+                let value = term.value.precise_over(bounds)?;
                 Some(precise::shortened(&if term.inverted { &sum - &value } else { &sum + &value }))
             }),
             Self::Product(all) => all.iter().try_fold(Number::from(1), |product, factor| {
-                let value = factor.value.precise()?;
+                let value = factor.value.precise_over(bounds)?;
                 let value = if factor.inverted { precise::reciprocal(&value)? } else { value };
                 Some(precise::times(&product, &value))
             }),
             Self::IntegerPower(base, exponent) => {
-                let power = precise::power(&base.precise()?, exponent.unsigned_abs() as usize);
+                let power =
+                    precise::power(&base.precise_over(bounds)?, exponent.unsigned_abs() as usize);
                 if *exponent < 0 { precise::reciprocal(&power) } else { Some(power) }
             }
-            Self::RealPower(base, exponent) => real_power(base, exponent.precise()?),
+            Self::RealPower(base, exponent) => real_power(base, exponent.precise_over(bounds)?),
             Self::Call(Function::Sqrt, x) => real_power(x, Number::from_decimal(0.5)?),
-            Self::Call(Function::Exp, x) => precise::exp(&x.precise()?),
-            Self::Call(Function::Ln, x) => precise::ln(&x.precise()?),
+            Self::Call(Function::Exp, x) => precise::exp(&x.precise_over(bounds)?),
+            Self::Call(Function::Ln, x) => precise::ln(&x.precise_over(bounds)?),
+            Self::Call(Function::Ramp, x) => {
+                let x = x.precise_over(bounds)?;
+                let [lo, hi] = [x.lo(), x.hi()].map(|end| end.clone().max(Rational::ZERO));
+                Some(Number::between(lo, hi))
+            }
             Self::Call(function, x) => {
-                let [sin, cos] = precise::sin_cos(&x.precise()?)?;
+                let [sin, cos] = precise::sin_cos(&x.precise_over(bounds)?)?;
                 match function {
                     Function::Sin => Some(sin),
                     Function::Cos => Some(cos),
@@ -130,6 +143,7 @@ impl Shape {
                 (&[], [None, None])
             }
             Self::Sum(all) | Self::Product(all) => (all, [None, None]),
+            Self::Sampled(all, _) => (&all.arguments, [None, None]),
             Self::IntegerPower(x, _) | Self::Call(_, x) => (&[], [Some(x), None]),
             Self::RealPower(x, y) => (&[], [Some(x), Some(y)]),
         };
@@ -168,7 +182,7 @@ impl Formula {
         if enclosure.is_known()
             && enclosure.width() > WIDEST_ENCLOSURE * enclosure.magnitude()
             && size <= LONGEST_PRECISE
-            && let Some(number) = precise.get_or_init(|| shape.precise().map(Box::new))
+            && let Some(number) = precise.get_or_init(|| shape.precise(&[]).map(Box::new))
         {
             enclosure = enclosure.intersection(number.enclosure()).unwrap_or(enclosure);
         }
@@ -187,8 +201,19 @@ impl Formula {
     pub(crate) fn precise(&self) -> Option<Number> {
         let Inner { shape, size, enclosure, precise, .. } = &*self.0;
         let is_fit = enclosure.is_known() && *size <= LONGEST_PRECISE;
-        let known = precise.get_or_init(|| is_fit.then(|| shape.precise())?.map(Box::new));
+        let known = precise.get_or_init(|| is_fit.then(|| shape.precise(&[]))?.map(Box::new));
         known.as_deref().cloned().or_else(|| self.number())
+    }
+
+    /// Close bounds on the values, where the parameters keep within `bounds`.
+    pub(crate) fn precise_over(&self, bounds: &[Option<Number>]) -> Option<Number> {
+        if self.is_constant() { self.precise() } else { self.shape().precise(bounds) }
+    }
+
+    /// The nearest value in `[0, 1]`.
+    pub(crate) fn clamped(&self) -> Self {
+        let rest = |x: &Self| &Self::from(1) - x;
+        rest(&rest(&self.call(Function::Ramp)).call(Function::Ramp))
     }
 
     pub(crate) fn shape(&self) -> &Shape {
@@ -263,6 +288,26 @@ impl Formula {
         self.evaluated(values, true)
     }
 
+    /// The values of several formulas, which may share work. With `is_defined`, they are those of
+    /// [`eval_where_defined`](Self::eval_where_defined).
+    pub fn eval_each<'a, T: Arithmetic>(
+        all: &'a [Self],
+        values: &'a [T],
+        is_defined: bool,
+    ) -> impl Iterator<Item = T> {
+        let mut known = Vec::<(&Sampling, Vec<T>)>::new();
+        all.iter().map(move |formula| match formula.shape() {
+            Shape::Sampled(sampling, index) if !formula.is_constant() => {
+                let place = known.iter().position(|x| x.0 == &**sampling).unwrap_or_else(|| {
+                    known.push((sampling, sampling.eval(|x| x.evaluated(values, is_defined))));
+                    known.len() - 1
+                });
+                known[place].1[*index].clone()
+            }
+            _ => formula.evaluated(values, is_defined),
+        })
+    }
+
     fn evaluated<T: Arithmetic>(&self, values: &[T], is_defined: bool) -> T {
         match self.is_constant() {
             true => T::constant(self.0.enclosure),
@@ -319,6 +364,7 @@ impl Formula {
             Shape::IntegerPower(base, exponent) => Shape::IntegerPower(pin(base), *exponent),
             Shape::RealPower(base, exponent) => Shape::RealPower(pin(base), pin(exponent)),
             Shape::Call(function, argument) => Shape::Call(*function, pin(argument)),
+            Shape::Sampled(all, index) => Shape::Sampled(all.with_arguments(pin), *index),
         })
     }
 

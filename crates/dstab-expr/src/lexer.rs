@@ -63,7 +63,7 @@ pub(crate) fn token_at(text: &str, from: usize) -> Result<(Token<'_>, Span)> {
         '*' | '×' | '·' | '⋅' | '∙' | '∗' => (Token::Symbol('*'), one),
         '-' | '−' | '–' => (Token::Symbol('-'), one),
         '/' | '÷' | '∕' => (Token::Symbol('/'), one),
-        '+' | '^' | '(' | ')' | '[' | ']' | ',' | '=' => (Token::Symbol(first), one),
+        '+' | '^' | '(' | ')' | '[' | ']' | ',' | '=' | ';' | '\'' => (Token::Symbol(first), one),
         'π' => (Token::Name("pi"), one),
         _ if starts_name(first) => {
             let name = prefix(rest, continues_name);

@@ -3,6 +3,8 @@
 #![doc = include_str!("../README.md")]
 
 mod advice;
+mod builtin;
+mod compose;
 mod constant;
 mod dead_time;
 mod display;
@@ -18,6 +20,7 @@ mod outline;
 mod parser;
 mod precise;
 mod quasi;
+mod sampled;
 mod scope;
 mod structure;
 mod syntax;
@@ -32,7 +35,7 @@ pub use formula::Formula;
 pub use matrix::{EntryDenominator, SymbolicMatrix};
 pub use num_traits;
 pub use quasi::{Denominator, QuasiPolynomial, Term};
-pub use scope::{Scope, check_name};
+pub use scope::{ClosedLoop, Scope, check_name};
 pub use syntax::Expr;
 
 /// A range of bytes in an expression's text.

@@ -22,3 +22,13 @@ pub const PRODUCTS: usize = 4_000_000;
 pub const DETERMINANT_PRODUCTS: usize = 40_000_000;
 /// Operations in a [`Formula`](crate::Formula), with the constants that it names written out.
 pub const FORMULA_SIZE: usize = 100_000;
+/// Named blocks in one [`Scope`](crate::Scope).
+pub const BLOCKS: usize = 1000;
+/// Levels of operations in a block, with the blocks that it names written out.
+pub const BLOCK_DEPTH: usize = 256;
+/// Rows or columns of a matrix that is computed from others.
+pub const MATRIX_SIDE: usize = 500;
+/// Minors that the transfer matrices of one expansion may need.
+pub const MINORS: usize = 20_000;
+/// Poles of a plant under `zoh`.
+pub const SAMPLED_ORDER: usize = 24;

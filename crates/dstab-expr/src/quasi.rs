@@ -69,6 +69,8 @@ pub struct QuasiPolynomial {
     /// The dead times as they were typed, where they hold a parameter.
     pub(crate) dead_times: Vec<Formula>,
     pub(crate) outline: Outline,
+    pub(crate) period: Option<Formula>,
+    pub(crate) is_bound_to_ranges: bool,
 }
 
 impl QuasiPolynomial {
@@ -107,10 +109,21 @@ impl QuasiPolynomial {
             delay: RealPoly::zero(),
         };
         let terms = ascending.into_iter().enumerate().map(term).collect();
-        let (labels, (atoms, denominators, dead_times, outline)) =
+        let (labels, (atoms, denominators, dead_times, outline, period, is_bound_to_ranges)) =
             (names.clone(), Default::default());
-        Self { variable: 's', names, labels, atoms, terms, denominators, dead_times, outline }
-            .tidied()
+        Self {
+            variable: 's',
+            names,
+            labels,
+            atoms,
+            terms,
+            denominators,
+            dead_times,
+            outline,
+            period,
+            is_bound_to_ranges,
+        }
+        .tidied()
     }
 
     /// The polynomial with these coefficients, from the constant term up, in the same variables.
@@ -127,6 +140,29 @@ impl QuasiPolynomial {
     /// `'s'` or `'z'`.
     pub fn variable(&self) -> char {
         self.variable
+    }
+
+    /// The sampling period, if `zoh`, `tustin` or a form with a period gave one.
+    pub fn period(&self) -> Option<&Formula> {
+        self.period.as_ref()
+    }
+
+    /// Whether it stands for the system only while the parameters keep to their ranges in the
+    /// [`Scope`]. That is so where a sampled dead time varies, since its range sets the degree.
+    pub fn is_bound_to_ranges(&self) -> bool {
+        self.is_bound_to_ranges
+    }
+
+    /// The polynomial `f(exp(-rate) z)`, whose roots are these times `exp(rate)`; `None` for any
+    /// other function.
+    pub fn with_roots_grown(&self, rate: &Formula) -> Option<Self> {
+        let (mut ascending, mut result) = (self.as_polynomial()?, self.clone());
+        let scale = ComplexPoly::variable(self.parameter_count() + self.atoms.len());
+        result.atoms.push((-rate).call(crate::syntax::Function::Exp));
+        for (power, coefficient) in ascending.iter_mut().enumerate() {
+            *coefficient = &*coefficient * &dstab_poly::Ring::power(&scale, power);
+        }
+        Some(result.with_coefficients(ascending))
     }
 
     /// The number of real parameters.
@@ -173,7 +209,8 @@ impl QuasiPolynomial {
         let given = |index: usize| values.get(index).cloned().flatten();
         let (mut result, count) = (self.clone(), self.parameter_count());
         result.outline = Outline::default();
-        result.dead_times.iter_mut().for_each(|time| *time = time.pinned(&given));
+        let times = result.dead_times.iter_mut().chain(&mut result.period);
+        times.for_each(|time| *time = time.pinned(&given));
         for atom in &mut result.atoms {
             *atom = atom.pinned(&given).checked(&(0..0)).map_err(|error| {
                 let text = atom.display(&self.labels);
@@ -230,8 +267,8 @@ impl QuasiPolynomial {
         }
         // The parameters become the first atoms, so every variable keeps its number.
         atoms.extend(self.atoms.iter().map(|atom| atom.substituted(&value_of)));
-        let (names, labels, dead_times) = Default::default();
-        Self { names, labels, atoms, dead_times, ..self.clone() }.pinned(&[])
+        let (names, labels, dead_times, period) = Default::default();
+        Self { names, labels, atoms, dead_times, period, ..self.clone() }.pinned(&[])
     }
 
     /// A function whose members have the same roots, with each repeated factor of a polynomial taken

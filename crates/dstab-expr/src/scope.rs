@@ -1,14 +1,17 @@
 //! The meaning of names.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
-use dstab_arith::Interval;
+use dstab_arith::{Interval, Number};
 use dstab_proof::Budget;
 
 use crate::expand::Expander;
 use crate::lexer::{continues_name, starts_name};
 use crate::syntax::Function;
-use crate::{Constant, Expr, ExprError, QuasiPolynomial, Span, SymbolicMatrix, advice, limits};
+use crate::{
+    Constant, Expr, ExprError, Formula, QuasiPolynomial, Span, SymbolicMatrix, advice, limits,
+};
 
 const BUILT_IN: [&str; 5] = ["s", "z", "j", "pi", "π"];
 
@@ -41,6 +44,32 @@ pub(crate) enum Binding {
     Real(usize),
     /// The real part has this number, and the imaginary part the next.
     Complex(usize),
+    Block(Block),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Block {
+    pub(crate) expr: Arc<Expr>,
+    /// With the blocks that it names written out.
+    depth: usize,
+}
+
+/// A plant and a controller in unity negative feedback.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum ClosedLoop {
+    /// The characteristic function.
+    Function(Box<QuasiPolynomial>),
+    /// A plant in state space with several channels, or with many states, is not multiplied out.
+    #[non_exhaustive]
+    States {
+        /// The entries of the loop's state matrix, row by row.
+        entries: Vec<Expr>,
+        /// `'s'` or `'z'`.
+        variable: char,
+        /// The sampling period, if one was given.
+        period: Option<Formula>,
+    },
 }
 
 /// Constants and parameters by name. Parameters are numbered in the order they are added, and a
@@ -51,6 +80,11 @@ pub struct Scope {
     pub(crate) names: Vec<String>,
     pub(crate) labels: Vec<String>,
     pub(crate) ranges: Vec<Interval>,
+    /// The same, with exact ends where those are known.
+    pub(crate) bounds: Vec<Option<Number>>,
+    pub(crate) time: Option<char>,
+    pub(crate) is_grown: bool,
+    block_count: usize,
     spare: BTreeSet<String>,
 }
 
@@ -84,6 +118,51 @@ impl Scope {
         self.names.push(name.to_owned());
         self.labels.push(label.to_owned());
         self.ranges.push(range);
+        self.bounds.push(Number::enclosed(range));
+    }
+
+    /// Gives the exact range of the parameter with this number, if there is one. A sampled dead time
+    /// needs it, to count the periods that it spans.
+    pub fn set_range(&mut self, index: usize, range: Number) {
+        if let Some((enclosure, bounds)) =
+            self.ranges.get_mut(index).zip(self.bounds.get_mut(index))
+        {
+            (*enclosure, *bounds) = (range.enclosure(), Some(range));
+        }
+    }
+
+    /// Notes that the ranges have grown beyond those that were given. A sampled dead time then stops
+    /// at 0, and is not refused for going below.
+    pub fn set_grown(&mut self) {
+        self.is_grown = true;
+    }
+
+    /// Settles the variable: `z` if `is_discrete`, and else `s`. `tf`, `zpk` and `ss` are then in it.
+    pub fn set_time(&mut self, is_discrete: bool) {
+        self.time = Some(if is_discrete { 'z' } else { 's' });
+    }
+
+    /// Names an expression, which may be a transfer function or a matrix. It is evaluated where it is
+    /// used, and may use the blocks that were added before it.
+    pub fn add_block(&mut self, name: &str, expr: Expr) -> Result<(), ExprError> {
+        let of_name = |name: &str| match self.bindings.get(name) {
+            Some(Binding::Block(block)) => block.depth,
+            _ => 0,
+        };
+        let depth = expr.root.depth(&of_name) + 1;
+        let refuse = |message| Err(ExprError::new(message, &expr.span()).within(&expr));
+        if depth > limits::BLOCK_DEPTH {
+            return refuse(format!(
+                "blocks may be built from each other {} operations deep at most",
+                limits::BLOCK_DEPTH
+            ));
+        }
+        self.block_count += usize::from(of_name(name) == 0);
+        if self.block_count > limits::BLOCKS {
+            return refuse(format!("there may be {} blocks at most", limits::BLOCKS));
+        }
+        self.bindings.insert(name.to_owned(), Binding::Block(Block { expr: expr.into(), depth }));
+        Ok(())
     }
 
     /// Evaluates an expression that holds neither a parameter nor `s`.
@@ -98,7 +177,7 @@ impl Scope {
         if let Some((span, _)) = expr.intervals.first() {
             return Err(ExprError::new("expected a constant, found an uncertain number", span));
         }
-        Expander::new(self, expr, budget).constant()
+        Expander::new(self, budget).constant(expr)
     }
 
     /// Expands a characteristic function: the numerator of `expr` over a common denominator.
@@ -107,7 +186,7 @@ impl Scope {
         expr: &Expr,
         budget: &Budget,
     ) -> Result<QuasiPolynomial, ExprError> {
-        Expander::new(self, expr, budget).characteristic()
+        Expander::new(self, budget).characteristic(expr)
     }
 
     /// Expands `Dp Dc + Np Nc`, for unity negative feedback around `Np/Dp` and `Nc/Dc`.
@@ -117,7 +196,28 @@ impl Scope {
         controller: &Expr,
         budget: &Budget,
     ) -> Result<QuasiPolynomial, ExprError> {
-        Expander::new(self, plant, budget).feedback(controller)
+        Expander::new(self, budget).feedback(plant, controller)
+    }
+
+    /// The same loop, as a state matrix where that is the better form.
+    pub fn closed_loop(
+        &self,
+        plant: &Expr,
+        controller: &Expr,
+        budget: &Budget,
+    ) -> Result<ClosedLoop, ExprError> {
+        Expander::new(self, budget).loop_of(plant, controller)
+    }
+
+    /// The entries, row by row, and the number of columns of the matrix that `expr` stands for. It
+    /// must be free of `s` and `z`.
+    pub fn entries(&self, expr: &Expr, budget: &Budget) -> Result<(Vec<Expr>, usize), ExprError> {
+        let whole = Arc::new(expr.clone());
+        let grid = Expander::new(self, budget).constant_matrix(&whole)?;
+        Ok((
+            (0..grid.shape().0 * grid.columns).map(|index| Expr::element(&whole, index)).collect(),
+            grid.columns,
+        ))
     }
 
     /// Evaluates a matrix, whose entries hold neither `s` nor `z`.
@@ -128,7 +228,7 @@ impl Scope {
     ) -> Result<SymbolicMatrix, ExprError> {
         let columns = rows.first().map_or(0, Vec::len);
         let entries = flattened(rows, columns)?;
-        Expander::new(self, entries[0], budget).matrix(&entries, columns)
+        Expander::new(self, budget).matrix(&entries, columns)
     }
 
     /// Expands `det(s^H (sI - Σ s^(-h) A_h))`, in `z` if `variable` is `'z'`. Each term is a delay
@@ -146,7 +246,24 @@ impl Scope {
             return Err(ExprError::new("the matrices must be square, and of one order", &(0..0)));
         }
         let variable = if variable == 'z' { 'z' } else { 's' };
-        Expander::new(self, &terms[0].1[0], budget).determinant(terms, order, variable)
+        Expander::new(self, budget).determinant(terms, order, variable)
+    }
+
+    /// Expands `det(sI - A - Σ A_k exp(-tau_k s))`. The matrices are given row by row, and each of
+    /// `delayed` is `tau_k` and `A_k`.
+    pub fn delay_characteristic(
+        &self,
+        a: &[Expr],
+        delayed: &[(&Expr, &[Expr])],
+        budget: &Budget,
+    ) -> Result<QuasiPolynomial, ExprError> {
+        if a.is_empty()
+            || a.len().isqrt().pow(2) != a.len()
+            || delayed.iter().any(|term| term.1.len() != a.len())
+        {
+            return Err(ExprError::new("the matrices must be square, and of one order", &(0..0)));
+        }
+        Expander::new(self, budget).delay_determinant(a, delayed)
     }
 
     /// Notes a name that is declared but has no meaning here, so that advice can mention it.

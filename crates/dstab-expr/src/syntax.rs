@@ -1,9 +1,13 @@
 //! The syntax tree.
 
+use std::any::Any;
+use std::panic::RefUnwindSafe;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use dstab_arith::{ComplexRational, Rational};
 
+use crate::builtin::Builtin;
 use crate::{ExprError, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -14,6 +18,8 @@ pub(crate) enum Function {
     Sin,
     Cos,
     Tan,
+    /// The larger of its argument and 0. It cannot be typed.
+    Ramp,
 }
 
 impl Function {
@@ -28,6 +34,7 @@ impl Function {
             Self::Sin => "sin",
             Self::Cos => "cos",
             Self::Tan => "tan",
+            Self::Ramp => "ramp",
         }
     }
 
@@ -60,6 +67,13 @@ pub(crate) enum Kind {
     Product(Vec<Operand<Node>>),
     Power(Box<[Node; 2]>),
     Call(Function, Box<Node>),
+    Apply(Builtin, Vec<Node>),
+    /// Its rows.
+    Matrix(Vec<Vec<Node>>),
+    /// An expression with a text of its own.
+    Embedded(Arc<Expr>),
+    /// One entry of a matrix, counted row by row.
+    Element(Arc<Expr>, usize),
 }
 
 #[derive(Clone, Debug)]
@@ -73,32 +87,108 @@ impl Node {
         matches!(&self.kind, Kind::Name(own) if own == name)
     }
 
+    /// Its parts within the same text.
+    pub(crate) fn children(&self) -> impl Iterator<Item = &Node> {
+        let (operands, nodes, rows): (&[_], &[_], &[Vec<_>]) = match &self.kind {
+            Kind::Sum(all) | Kind::Product(all) => (all, &[], &[]),
+            Kind::Power(pair) => (&[], &pair[..], &[]),
+            Kind::Call(_, argument) => (&[], std::slice::from_ref(argument), &[]),
+            Kind::Apply(_, arguments) => (&[], arguments, &[]),
+            Kind::Matrix(rows) => (&[], &[], rows),
+            _ => (&[], &[], &[]),
+        };
+        operands.iter().map(|operand| &operand.value).chain(nodes).chain(rows.iter().flatten())
+    }
+
     fn collect_names<'a>(&'a self, names: &mut Vec<(&'a str, Span)>) {
         match &self.kind {
-            Kind::Number(_) | Kind::Interval(_) => {}
             Kind::Name(name) => names.push((name, self.span.clone())),
-            Kind::Sum(all) | Kind::Product(all) => {
-                all.iter().for_each(|operand| operand.value.collect_names(names));
-            }
-            Kind::Power(pair) => pair.iter().for_each(|node| node.collect_names(names)),
-            Kind::Call(_, argument) => argument.collect_names(names),
+            _ => self.children().for_each(|child| child.collect_names(names)),
         }
+    }
+
+    /// The levels of operations, given those of each name.
+    pub(crate) fn depth(&self, of_name: &dyn Fn(&str) -> usize) -> usize {
+        match &self.kind {
+            Kind::Name(name) => of_name(name),
+            Kind::Embedded(expr) | Kind::Element(expr, _) => 1 + expr.root.depth(of_name),
+            _ => 1 + self.children().map(|child| child.depth(of_name)).max().unwrap_or(0),
+        }
+    }
+}
+
+/// What a caller has attached to an expression. It is no part of its value.
+#[derive(Clone, Default)]
+pub(crate) struct Origin(pub(crate) Option<Arc<dyn Any + Send + Sync + RefUnwindSafe>>);
+
+impl std::fmt::Debug for Origin {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Origin")
+    }
+}
+
+impl PartialEq for Origin {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Origin {}
+
+/// What an expansion needs to know of the text that it is in.
+#[derive(Clone, Default)]
+pub(crate) struct Source {
+    pub(crate) text: Arc<str>,
+    intervals_before: usize,
+}
+
+impl Source {
+    pub(crate) fn interval_name(&self, index: usize) -> String {
+        format!("_{}", self.intervals_before.saturating_add(index + 1))
     }
 }
 
 /// A parsed expression. Its names have no meaning until it meets a [`Scope`](crate::Scope).
 #[derive(Clone, Debug)]
 pub struct Expr {
-    pub(crate) text: std::sync::Arc<str>,
+    pub(crate) text: Arc<str>,
     pub(crate) root: Node,
     pub(crate) intervals: Vec<(Span, [Expr; 2])>,
     pub(crate) intervals_before: usize,
+    pub(crate) origin: Origin,
 }
 
 impl Expr {
     /// Parses `text`.
     pub fn parse(text: &str) -> Result<Self, ExprError> {
-        crate::parser::parse(text)
+        crate::parser::parse(text, None, false)
+    }
+
+    /// Parses `text`, which may also hold matrices and the functions on blocks, such as `tf` and
+    /// `feedback`. A name that `is_declared` is no such function. `[a, b]` is an uncertain number,
+    /// but in the arguments of `tf`, `zpk`, `ss` and `conv`.
+    pub fn parse_block(text: &str, is_declared: &dyn Fn(&str) -> bool) -> Result<Self, ExprError> {
+        crate::parser::parse(text, Some(is_declared), false)
+    }
+
+    /// The same, where every pair of square brackets is a matrix.
+    pub fn parse_matrix(text: &str, is_declared: &dyn Fn(&str) -> bool) -> Result<Self, ExprError> {
+        crate::parser::parse(text, Some(is_declared), true)
+    }
+
+    pub(crate) fn of(text: Arc<str>, root: Node) -> Self {
+        Self { text, root, intervals: Vec::new(), intervals_before: 0, origin: Origin::default() }
+    }
+
+    /// Attaches a note of where the text came from. Where this expression is a part of another or a
+    /// named block, an error in it gives that back as its [`origin`](ExprError::origin).
+    #[must_use]
+    pub fn with_origin(self, origin: Arc<dyn Any + Send + Sync + RefUnwindSafe>) -> Self {
+        Self { origin: Origin(Some(origin)), ..self }
+    }
+
+    pub(crate) fn source(&self) -> Source {
+        Source { text: self.text.clone(), intervals_before: self.intervals_before }
     }
 
     /// The text that the spans point into.
@@ -134,7 +224,7 @@ impl Expr {
     }
 
     pub(crate) fn interval_name(&self, index: usize) -> String {
-        format!("_{}", self.intervals_before.saturating_add(index + 1))
+        self.source().interval_name(index)
     }
 }
 
@@ -149,7 +239,7 @@ impl From<&ComplexRational> for Expr {
                 vec![operand(Kind::Number(value.im.clone())), operand(Kind::Name("j".into()))];
             kind = Kind::Sum(vec![operand(kind), operand(Kind::Product(factors))]);
         }
-        Self { text: "".into(), root: node(kind), intervals: Vec::new(), intervals_before: 0 }
+        Self::without_text(kind)
     }
 }
 

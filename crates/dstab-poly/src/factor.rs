@@ -158,6 +158,11 @@ fn monic(a: &Exact) -> Exact {
 }
 
 impl MultiPoly<ComplexRational> {
+    /// The quotient, if `divisor` leaves no remainder and that is found within a fixed amount of work.
+    pub fn exact_quotient(&self, divisor: &Self) -> Option<Self> {
+        Allowance(MOST_PRODUCTS).quotient(self, divisor)
+    }
+
     /// A factor that holds `variable` and divides both polynomials exactly, then the two quotients.
     /// It is the greatest such factor as a rule; `None` if none is found within a fixed amount of
     /// work. A zero polynomial is divided by anything.

@@ -2,17 +2,17 @@
 
 use std::collections::HashSet;
 
-use dstab_arith::{Interval, Rational};
-use dstab_expr::{Constant, Scope};
+use dstab_arith::Interval;
+use dstab_expr::{Constant, Expr, Scope};
 use dstab_proof::Budget;
 
 use crate::ball::{Member, Shape};
-use crate::declare::{Declaration, Draft, Meaning};
+use crate::block::{Blocks, Named};
+use crate::declare::{BLOCKS_HELP, Declaration, Draft, Meaning};
 use crate::error::Place;
-use crate::model::Model;
 use crate::range::{Range, number};
-use crate::system::System;
-use crate::text::Evaluator;
+use crate::recipe::Recipe;
+use crate::text::{Evaluator, Text};
 use crate::{Ball, BallMember, Parameter, Pinned, Polytope, Problem, Result, Role, Warning};
 
 const MOST_WARNINGS: usize = 20;
@@ -46,15 +46,12 @@ impl Quantity<'_> {
 }
 
 pub(crate) fn assemble(draft: Draft, budget: &Budget) -> Result<Problem> {
-    let mut used: HashSet<_> = draft.system.hidden().into_iter().map(|x| x.name).collect();
-    for part in draft.system.parts() {
-        used.extend(part.expr.names().into_iter().map(|name| name.0.to_owned()));
-        used.extend(part.expr.intervals().map(|interval| interval.0));
-    }
+    let mut used = draft.system.used();
     let is_constant =
         |x: &&Declaration| matches!(x.meaning, Meaning::Constant(_) | Meaning::Undeclared);
     let (constants, others): (Vec<_>, Vec<_>) = draft.declarations.iter().partition(is_constant);
-    let varying = others.iter().map(|x| x.name.clone()).collect();
+    let blocks = draft.system.blocks.0.iter().map(|x| x.name.clone());
+    let varying = others.iter().map(|x| x.name.clone()).chain(blocks).collect();
     let mut evaluator =
         Evaluator { scope: Scope::default(), used: HashSet::new(), varying, budget };
 
@@ -83,26 +80,55 @@ pub(crate) fn assemble(draft: Draft, budget: &Budget) -> Result<Problem> {
     let fixed =
         quantities.iter().filter_map(|x| Some((x.declaration.name.clone(), x.pin.clone()?)));
     let fixed: Vec<_> = fixed.map(|(name, value)| Pinned { name, value }).collect();
-    let mut model = expand(&draft, layout.scope, &fixed, &mut evaluator)?;
-    pinned.extend(fixed);
+    pinned.extend(fixed.clone());
+    let mut recipe = Recipe { system: draft.system, scope: layout.scope, fixed, growth: None };
+    recipe.set_ranges(&layout.parameters);
+    let mut model = recipe.expand(&mut evaluator)?;
     let mut overridden =
         pinned.iter().map(Pinned::name).chain(layout.parameters.iter().map(Parameter::name));
     if !overridden.any(|name| name == Polytope::SCALE) {
         model.find_polytope(&layout.parameters);
     }
 
-    let region = crate::region::read(draft.region.as_ref(), model.variable(), &mut evaluator)?;
+    let (region, growth) = crate::region_text::read(draft.region.as_ref(), &model, &mut evaluator)?;
+    let on_scaling = draft.region.iter().filter(|_| growth.is_some()).map(|text| Warning {
+        message: "the period T varies, so each pole is shown times exp(rate T), and must lie in the unit disk".into(),
+        place: text.place.clone(),
+    });
+    recipe.growth = growth.clone();
+    let model = recipe.scaled(model, budget)?;
     used.extend(evaluator.used);
-    let on_reading = draft.warning.into_iter().chain(draft.system.warnings());
+    let on_reading = draft.warning.into_iter().chain(recipe.system.warnings()).chain(on_scaling);
+    let warnings =
+        on_reading.chain(unused(&draft.declarations, &recipe.system.blocks, &used)?).collect();
+    let is_full =
+        |x: &Parameter| matches!(x.role, Role::Ball(_)) && draft.matrix_members.contains(&x.name);
+    let is_needed = model.is_bound_to_ranges()
+        || (recipe.has_second_reading() && !recipe.system.is_state_matrix());
     Ok(Problem {
-        warnings: on_reading.chain(unused(&draft.declarations, &used)?).collect(),
+        warnings,
         title: draft.title,
         region,
+        has_matrix_uncertainty: layout.parameters.iter().any(is_full),
         parameters: layout.parameters,
         balls: layout.balls,
         pinned,
         model,
+        recipe: is_needed.then(|| recipe.into()),
     })
+}
+
+/// Whether a constant that was refused would do as a block.
+fn suits_blocks(text: &Text, evaluator: &Evaluator<'_>) -> bool {
+    let varies = |name: &str| matches!(name, "s" | "z") || evaluator.varying.contains(name);
+    let is_call = |word: &str| ["tf", "zpk", "ss", "pid", "feedback"].contains(&word);
+    text.value
+        .split('(')
+        .any(|before| before.rsplit(|c: char| !c.is_alphanumeric()).next().is_some_and(is_call))
+        || Expr::parse_block(&text.value, &|_| false).is_ok_and(|expr| {
+            expr.names().iter().any(|name| varies(name.0))
+                || (text.is_bracketed() && expr.intervals().len() == 0)
+        })
 }
 
 fn define_constants(all: &[&Declaration], evaluator: &mut Evaluator<'_>) -> Result<Vec<Pinned>> {
@@ -115,6 +141,7 @@ fn define_constants(all: &[&Declaration], evaluator: &mut Evaluator<'_>) -> Resu
                     |x: &&Declaration| error.message() == format!("unknown name `{}`", x.name);
                 match all.iter().any(is_early) {
                     true => error.with_help("a constant can only use the constants above it"),
+                    false if suits_blocks(text, evaluator) => error.with_help(BLOCKS_HELP),
                     false => error,
                 }
             })?),
@@ -239,41 +266,17 @@ impl Layout {
     }
 }
 
-/// Pins rational values after the expansion, so that the result is a member of the whole family:
-/// with `a = 0`, `1/s + 1/(s + a)` keeps both poles. Where that fails, as for `(s + 1)^n`, the values
-/// go in first.
-fn expand(
-    draft: &Draft,
-    mut scope: Scope,
-    fixed: &[Pinned],
-    evaluator: &mut Evaluator<'_>,
-) -> Result<Model> {
-    let budget = evaluator.budget;
-    fixed.iter().for_each(|pin| scope.add_constant(&pin.name, pin.value.clone()));
-    if matches!(draft.system, System::State(_)) {
-        return draft.system.expand(&scope, evaluator);
-    }
-    let (mut family, mut values) = (scope.clone(), Vec::<Rational>::new());
-    for Pinned { name, value } in fixed {
-        let Some((re, im)) = value.re().exact().zip(value.im().exact()) else { continue };
-        values.push(re.clone());
-        if im.is_zero() {
-            family.add_parameter(name, Interval::enclosing(re));
-        } else {
-            family.add_complex_parameter(name);
-            values.push(im.clone());
-        }
-    }
-    let whole =
-        (!values.is_empty()).then(|| draft.system.expand(&family, evaluator).ok()).flatten();
-    match whole.and_then(|x| x.characteristic(budget).ok()?.with_last_pinned(&values).ok()) {
-        Some(member) => Ok(Model::Function(member)),
-        None => draft.system.expand(&scope, evaluator),
-    }
-}
-
-fn unused(declarations: &[Declaration], used: &HashSet<String>) -> Result<Vec<Warning>> {
-    let mut warnings = Vec::new();
+fn unused(
+    declarations: &[Declaration],
+    blocks: &Blocks,
+    used: &HashSet<String>,
+) -> Result<Vec<Warning>> {
+    let idle = blocks.0.iter().filter(|x| !used.contains(&x.name));
+    let warn = |x: &Named| Warning {
+        message: format!("the block `{}` is not used", x.name),
+        place: x.place.clone(),
+    };
+    let mut warnings: Vec<_> = idle.map(warn).collect();
     for Declaration { name, place, meaning, .. } in
         declarations.iter().filter(|x| !used.contains(&x.name))
     {

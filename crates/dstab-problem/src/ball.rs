@@ -33,7 +33,18 @@ pub(crate) struct BallText {
     is_complex: bool,
 }
 
+impl MemberText {
+    pub(crate) fn at_zero(ball: usize, place: &Place) -> Self {
+        Self { ball, center: ComplexText(Text::generated("0", place.clone()), None), weight: None }
+    }
+}
+
 impl BallText {
+    /// The complex vectors of at most this length.
+    pub(crate) fn complex(radius: Text) -> Self {
+        Self { norm: Some(Text::generated("2", radius.place.clone())), radius, is_complex: true }
+    }
+
     /// The ball with this number, and its members with their entries in `center`.
     pub(crate) fn read<'a>(
         item: &Item<'a>,

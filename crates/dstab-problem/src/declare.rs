@@ -1,21 +1,26 @@
 //! The problem as it was typed, with the overrides applied and nothing evaluated.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use dstab_expr::check_name;
 
 use crate::ball::{BallText, ComplexText, MemberText};
+use crate::block::{Part, Reader};
 use crate::document::{self, Item, Table};
 use crate::error::Place;
+use crate::names::{Bounded, read_blocks};
 use crate::overrides::assignment;
 use crate::range::RangeText;
 use crate::source::Content;
-use crate::system::{Part, System};
+use crate::system::{Form, System, side_of_text};
 use crate::text::Text;
 use crate::{Overrides, Result, Warning};
 
 const MOST_NAMES: usize = 10_000;
+
+pub(crate) const BLOCKS_HELP: &str =
+    "a transfer function, a matrix or a function of the parameters goes under `[blocks]`";
 
 pub(crate) enum Meaning {
     Constant(Text),
@@ -54,6 +59,8 @@ pub(crate) struct Draft {
     pub(crate) system: System,
     pub(crate) declarations: Vec<Declaration>,
     pub(crate) balls: Vec<BallText>,
+    /// The entries of the uncertain matrices that are no vectors.
+    pub(crate) matrix_members: HashSet<String>,
     pub(crate) warning: Option<Warning>,
     numbers: HashMap<String, usize>,
 }
@@ -61,16 +68,35 @@ pub(crate) struct Draft {
 impl Draft {
     pub(crate) fn new(content: Content, overrides: &Overrides) -> Result<Self> {
         let mut draft = match content {
-            Content::Expression(place) => {
-                Self::of(System::Characteristic(Part::new(Text::verbatim(place))?))
-            }
             Content::Toml { file, folder, warning } => {
-                Self { warning, ..Self::read(&file, &folder)? }
+                Self { warning, ..Self::read(&file, &folder, overrides)? }
             }
+            Content::Expression(place) => Self::alone(overrides, |reader| {
+                reader.part(Text::verbatim(place)).map(Form::Characteristic)
+            })?,
+            Content::Loop(places) => Self::alone(overrides, |reader| {
+                let [plant, controller] =
+                    places.map(|place| side_of_text(Text::verbatim(place), reader));
+                Form::feedback(plant?, Some(controller?), reader)
+            })?,
         };
         draft.apply(overrides)?;
+        if let Some(named) =
+            draft.system.blocks.0.iter().find(|x| draft.numbers.contains_key(&x.name))
+        {
+            return Err(named.place.error(format!("`{}` is declared twice", named.name)));
+        }
         draft.declarations.sort_by_key(Declaration::rank);
         Ok(draft)
+    }
+
+    /// A system without a file.
+    fn alone(
+        overrides: &Overrides,
+        form: impl FnOnce(&Reader<'_>) -> Result<Form>,
+    ) -> Result<Self> {
+        let (reader, blocks) = read_blocks(&Table::default(), Path::new(""), overrides)?;
+        System::new(form(&reader)?, blocks, overrides.time).map(Self::of)
     }
 
     fn of(system: System) -> Self {
@@ -89,12 +115,13 @@ impl Draft {
             system,
             declarations,
             balls: Vec::new(),
+            matrix_members: HashSet::new(),
             warning: None,
             numbers,
         }
     }
 
-    fn read(file: &Place, folder: &Path) -> Result<Self> {
+    fn read(file: &Place, folder: &Path, overrides: &Overrides) -> Result<Self> {
         let tree = document::parse(file)?;
         let root = Item::root(&tree, file).table()?;
         if let Some(stray) =
@@ -106,6 +133,7 @@ impl Draft {
             "title",
             "region",
             "constants",
+            "blocks",
             "system",
             "design",
             "uncertain",
@@ -119,11 +147,17 @@ impl Draft {
             let error = file.at(0..0).error("the problem has no `[system]` table");
             error.with_help("add `[system]`, and under it `characteristic = \"s^2 + s + 1\"`")
         })?;
-        let mut draft = Self::of(System::read(system, &root, folder)?);
+        let (reader, blocks) = read_blocks(&root, folder, overrides)?;
+        let mut draft = Self::of(System::read(system, &root, blocks, overrides.time, &reader)?);
         draft.title = root.get("title").map(Item::string).transpose()?.map(|text| text.value);
         draft.region = root.get("region").map(Item::string).transpose()?;
         for item in root.entries("constants")? {
-            draft.declare(item.key, &item.key_place, Meaning::Constant(item.expression()?))?;
+            let is_block = item.is_table()
+                || item.array().is_some_and(|all| all.iter().any(|x| x.array().is_some()));
+            let text = item
+                .expression()
+                .map_err(|error| if is_block { error.with_help(BLOCKS_HELP) } else { error })?;
+            draft.declare(item.key, &item.key_place, Meaning::Constant(text))?;
         }
         for item in root.entries("design")? {
             draft.declare(
@@ -133,6 +167,10 @@ impl Draft {
             )?;
         }
         for item in root.entries("uncertain")? {
+            if let Some(bounded) = Bounded::read(&item)? {
+                draft.declare_bounded(&item, bounded)?;
+                continue;
+            }
             draft.declare(
                 item.key,
                 &item.key_place,
@@ -149,6 +187,21 @@ impl Draft {
             }
         }
         Ok(draft)
+    }
+
+    fn declare_bounded(&mut self, item: &Item<'_>, bounded: Bounded) -> Result<()> {
+        let (ball, names) = (self.balls.len(), bounded.names(item.key));
+        if bounded.size.iter().all(|side| *side > 1) {
+            self.matrix_members.extend(names.iter().flatten().cloned());
+        }
+        self.balls.push(BallText::complex(bounded.norm));
+        names.iter().flatten().try_for_each(|name| {
+            self.declare(
+                name,
+                &item.key_place,
+                Meaning::Member(MemberText::at_zero(ball, &item.place())),
+            )
+        })
     }
 
     fn declare(&mut self, name: &str, place: &Place, meaning: Meaning) -> Result<()> {
@@ -188,6 +241,14 @@ impl Draft {
         self.region = overrides.region.clone().or(self.region.take());
         for (is_design, text) in &overrides.ranges {
             let (name, range) = assignment(text, "NAME=LO,HI")?;
+            let norm = range.value.strip_prefix("norm(").and_then(|rest| rest.strip_suffix(')'));
+            if let Some(norm) = norm.filter(|_| !is_design) {
+                let (index, ball) = (self.find_or_declare(&name)?, self.balls.len());
+                self.balls.push(BallText::complex(range.slice(5..5 + norm.len())));
+                self.declarations[index].meaning =
+                    Meaning::Member(MemberText::at_zero(ball, &name.place));
+                continue;
+            }
             let (range, mut index) = (RangeText::from_text(&range)?, self.find_or_declare(&name)?);
             let (meaning, moves) = match (&self.declarations[index].meaning, is_design) {
                 (old, true) => (Meaning::Design(range), !matches!(old, Meaning::Design(_))),

@@ -4,27 +4,32 @@
 
 mod assemble;
 mod ball;
+mod block;
+mod builder;
 mod data;
 mod declare;
 mod document;
 mod error;
 mod matrix;
 mod model;
+mod names;
 mod overrides;
 mod perturbation;
 mod polytope;
 mod problem;
 mod range;
-mod region;
+mod recipe;
+mod region_text;
 mod source;
 mod state;
 mod system;
 mod text;
 
+pub use builder::{Block, ProblemBuilder, Uncertainty};
 pub use dstab_arith as arith;
 pub use dstab_expr as expr;
 pub use dstab_proof as proof;
-pub use dstab_region::{Location, Primitive, Region};
+pub use dstab_region as region;
 pub use error::{ProblemError, Warning};
 pub use overrides::Overrides;
 pub use perturbation::{Delay, Perturbation};

@@ -1,21 +1,21 @@
-//! A matrix as it was given: an array of rows, one string in MATLAB's notation, or a file.
+//! A matrix as it was given: an array of rows, one string in MATLAB's notation, a file, or algebra.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use dstab_expr::{Expr, Scope, SymbolicMatrix};
 use dstab_proof::Budget;
 
+use crate::block::{Part, Reader, placed};
 use crate::data::{self, LARGEST_SIDE, Numbers, Wanted};
 use crate::document::Item;
 use crate::error::Place;
-use crate::system::Part;
 use crate::text::Text;
 use crate::{Result, Warning};
 
 #[derive(Clone, Debug)]
 pub(crate) struct MatrixText {
     entries: Entries,
+    key: String,
     pub(crate) place: Place,
     pub(crate) warnings: Vec<Warning>,
 }
@@ -28,11 +28,26 @@ enum Entries {
         columns: usize,
     },
     File(Arc<Numbers>),
+    /// Computed from blocks. It has no columns until it is resolved.
+    Computed {
+        formula: Option<Part>,
+        entries: Vec<Expr>,
+        columns: usize,
+    },
 }
 
 const FORMS: &str = "rows such as `[[0, 1], [-2, -1]]`, a string such as \"[0 1; -2 -1]\", or `{ file = \"A.csv\" }`";
 
-fn typed(item: &Item<'_>) -> Result<Entries> {
+fn typed(item: &Item<'_>, reader: &Reader<'_>) -> Result<Entries> {
+    if let Ok(text) = item.string() {
+        let mut words = text.value.split(|c: char| !c.is_alphanumeric() && c != '_');
+        let joins_blocks = words.any(|word| reader.blocks.contains(word));
+        let is_algebra = !text.is_bracketed() && (text.value.contains(['[', '(']) || joins_blocks);
+        if is_algebra || joins_blocks {
+            let formula = Some(reader.matrix_part(text)?);
+            return Ok(Entries::Computed { formula, entries: Vec::new(), columns: 0 });
+        }
+    }
     let rows = match item.array() {
         Some(rows) => rows.iter().map(array_row).collect::<Result<_>>()?,
         None => string_rows(&item.string().map_err(|_| item.expected(FORMS))?)?,
@@ -48,46 +63,83 @@ fn typed(item: &Item<'_>) -> Result<Entries> {
         return Err(row.first().map_or(&place, |first| &first.place).error(message));
     }
     Ok(Entries::Typed {
-        parts: rows.into_iter().flatten().map(Part::new).collect::<Result<_>>()?,
+        parts: rows.into_iter().flatten().map(|text| reader.part(text)).collect::<Result<_>>()?,
         columns,
     })
 }
 
 impl MatrixText {
-    /// A file's path is relative to `folder`.
-    pub(crate) fn read(item: &Item<'_>, folder: &Path, wanted: Wanted) -> Result<Self> {
+    pub(crate) fn read(item: &Item<'_>, reader: &Reader<'_>, wanted: Wanted) -> Result<Self> {
         let (entries, warnings) = match item.is_table() {
             true => {
-                let (numbers, warnings) = data::read(item, folder, wanted)?;
+                let (numbers, warnings) = data::read(item, reader.folder, wanted)?;
                 (Entries::File(numbers.into()), warnings)
             }
-            false => (typed(item)?, Vec::new()),
+            false => (typed(item, reader)?, Vec::new()),
         };
-        let matrix = Self { entries, place: item.place(), warnings };
-        let (rows, columns) = matrix.shape();
+        let matrix = Self { entries, key: item.key.to_owned(), place: item.place(), warnings };
+        matrix.require(wanted).map(|()| matrix)
+    }
+
+    /// A square matrix with these entries.
+    pub(crate) fn square(entries: Vec<Expr>, place: Place) -> Self {
+        let entries = Entries::Computed { formula: None, columns: entries.len().isqrt(), entries };
+        Self { entries, key: "A".into(), place, warnings: Vec::new() }
+    }
+
+    /// Works out the size of a computed matrix, and refuses any that is not as `wanted`.
+    pub(crate) fn resolve(
+        &mut self,
+        wanted: Wanted,
+        scope: &Scope,
+        budget: &Budget,
+    ) -> Result<(usize, usize)> {
+        if let Entries::Computed { formula: Some(part), entries, columns } = &mut self.entries {
+            (*entries, *columns) =
+                scope.entries(&part.expr, budget).map_err(|error| part.text.locate(&error))?;
+        }
+        self.require(wanted)?;
+        self.shape().ok_or_else(|| self.place.error(format!("`{}` has no entries", self.key)))
+    }
+
+    fn require(&self, wanted: Wanted) -> Result<()> {
+        let Some((rows, columns)) = self.shape().filter(|shape| !wanted.fits(*shape)) else {
+            return Ok(());
+        };
         let need = match wanted {
-            _ if wanted.fits((rows, columns)) => return Ok(matrix),
-            Wanted::Square => "be square".to_owned(),
+            Wanted::Any | Wanted::Square => "be square".to_owned(),
             Wanted::Rows(order) => format!("have as many rows as `A` ({order})"),
             Wanted::Columns(order) => format!("have as many columns as `A` ({order})"),
             Wanted::Exactly(rows, columns) => format!("be {rows} by {columns}"),
         };
-        Err(matrix.place.error(format!("`{}` must {need}, but is {rows} by {columns}", item.key)))
+        Err(self.place.error(format!("`{}` must {need}, but is {rows} by {columns}", self.key)))
     }
 
-    pub(crate) fn shape(&self) -> (usize, usize) {
+    /// `None` for a computed matrix until it is resolved.
+    pub(crate) fn shape(&self) -> Option<(usize, usize)> {
         match &self.entries {
-            Entries::Typed { parts, columns } => (parts.len() / columns, *columns),
-            Entries::File(numbers) => numbers.shape(),
+            Entries::Typed { parts, columns } => Some((parts.len() / columns, *columns)),
+            Entries::File(numbers) => Some(numbers.shape()),
+            Entries::Computed { entries, columns, .. } => {
+                Some((entries.len().checked_div(*columns)?, *columns))
+            }
         }
     }
 
     pub(crate) fn parts(&self) -> &[Part] {
-        if let Entries::Typed { parts, .. } = &self.entries { parts } else { &[] }
+        match &self.entries {
+            Entries::Typed { parts, .. } => parts,
+            Entries::Computed { formula, .. } => formula.as_slice(),
+            Entries::File(_) => &[],
+        }
     }
 
     pub(crate) fn parts_mut(&mut self) -> &mut [Part] {
-        if let Entries::Typed { parts, .. } = &mut self.entries { parts } else { &mut [] }
+        match &mut self.entries {
+            Entries::Typed { parts, .. } => parts,
+            Entries::Computed { formula, .. } => formula.as_mut_slice(),
+            Entries::File(_) => &mut [],
+        }
     }
 
     /// Whether some float in its file, which has no `floats` key, differs from its decimal.
@@ -108,21 +160,31 @@ impl MatrixText {
         match &self.entries {
             Entries::Typed { parts, .. } => parts.iter().map(|part| part.expr.clone()).collect(),
             Entries::File(numbers) => numbers.entries.iter().map(Expr::from).collect(),
+            Entries::Computed { entries, .. } => entries.clone(),
         }
     }
 
+    /// The whole, as one expression.
+    pub(crate) fn expr(&self) -> Expr {
+        let (entries, columns) = (self.expressions(), self.shape().map_or(1, |shape| shape.1));
+        placed(Expr::matrix(entries.chunks(columns).map(<[_]>::to_vec)), &self.place)
+    }
+
     pub(crate) fn evaluate(&self, scope: &Scope, budget: &Budget) -> Result<SymbolicMatrix> {
-        let ((rows, columns), parts) = (self.shape(), self.parts());
-        if let Entries::File(numbers) = &self.entries {
-            return Ok(SymbolicMatrix::from_fn(rows, columns, |i, j| {
-                numbers.entries[i * columns + j].clone()
-            }));
-        }
-        let rows: Vec<_> =
-            parts.chunks(columns).map(|row| row.iter().map(|x| &x.expr).collect()).collect();
-        scope.matrix(&rows, budget).map_err(|error| match error.entry() {
-            Some(index) => parts[index].text.locate(&error),
-            None => self.place.error(error.message()).with_stop(error.stop()),
+        let (rows, columns) = self.shape().unwrap_or((0, 1));
+        let entries: Vec<_> = match &self.entries {
+            Entries::File(numbers) => {
+                return Ok(SymbolicMatrix::from_fn(rows, columns, |i, j| {
+                    numbers.entries[i * columns + j].clone()
+                }));
+            }
+            Entries::Typed { parts, .. } => parts.iter().map(|part| &part.expr).collect(),
+            Entries::Computed { entries, .. } => entries.iter().collect(),
+        };
+        let rows: Vec<_> = entries.chunks(columns).map(<[_]>::to_vec).collect();
+        scope.matrix(&rows, budget).map_err(|error| match (error.entry(), &self.entries) {
+            (Some(index), Entries::Typed { parts, .. }) => parts[index].text.locate(&error),
+            _ => Text::whole(self.place.clone()).locate(&error),
         })
     }
 }
@@ -136,12 +198,16 @@ fn check_side(side: usize, place: &Place) -> Result<()> {
     }
 }
 
-fn array_row(row: &Item<'_>) -> Result<Vec<Text>> {
-    let entry = |item: &Item<'_>| match item.array() {
+/// An entry of an array, where a pair is an uncertain number.
+pub(crate) fn entry_text(item: &Item<'_>) -> Result<Text> {
+    match item.array() {
         Some(_) => crate::system::literal(item),
         None => item.expression(),
-    };
-    row.array().ok_or_else(|| row.expected(FORMS))?.iter().map(entry).collect()
+    }
+}
+
+fn array_row(row: &Item<'_>) -> Result<Vec<Text>> {
+    row.array().ok_or_else(|| row.expected(FORMS))?.iter().map(entry_text).collect()
 }
 
 /// Whether the blank between `before` and `after` lies within one entry, as in `1 - 2` but not

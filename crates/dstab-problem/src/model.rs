@@ -3,9 +3,10 @@
 use std::sync::OnceLock;
 
 use dstab_arith::{Number, Rational};
-use dstab_expr::{Constant, QuasiPolynomial, Scope, SymbolicMatrix};
+use dstab_expr::{Constant, Formula, QuasiPolynomial, Scope, SymbolicMatrix};
 use dstab_proof::Budget;
 
+use crate::block::Blocks;
 use crate::matrix::MatrixText;
 use crate::state::StateText;
 use crate::text::Evaluator;
@@ -27,7 +28,10 @@ pub(crate) struct StateModel {
     scale: Rational,
     /// Until they become the polytope.
     vertices: Vec<SymbolicMatrix>,
+    /// That of a sampled loop.
+    period: Option<Formula>,
     text: StateText,
+    blocks: Blocks,
     scope: Scope,
     /// Any outcome but a budget that ran out.
     characteristic: OnceLock<Result<QuasiPolynomial>>,
@@ -35,7 +39,8 @@ pub(crate) struct StateModel {
 
 impl Model {
     pub(crate) fn state(
-        text: &StateText,
+        text: StateText,
+        (blocks, period): (&Blocks, Option<Formula>),
         scope: &Scope,
         evaluator: &mut Evaluator<'_>,
     ) -> Result<Self> {
@@ -47,7 +52,9 @@ impl Model {
             scale: Rational::ONE,
             perturbation: text.perturbation(scope, evaluator)?,
             delays: text.delays(scope, evaluator)?,
-            text: text.clone(),
+            text,
+            period,
+            blocks: blocks.clone(),
             scope: scope.clone(),
             characteristic: OnceLock::new(),
         })))
@@ -91,15 +98,27 @@ impl Model {
     }
 
     pub(crate) fn has_second_reading(&self) -> bool {
-        self.as_state().is_some_and(|x| x.text.matrices().any(MatrixText::has_second_reading))
+        self.as_state().is_some_and(|x| {
+            x.text.matrices().chain(x.blocks.matrices()).any(MatrixText::has_second_reading)
+        })
     }
 
     pub(crate) fn use_stored_floats(&mut self, budget: &Budget) -> Result<()> {
         let Self::State(state) = self else { return Ok(()) };
         let StateModel {
-            perturbation, delays, polytope, scope, text, matrix, characteristic, ..
+            perturbation,
+            delays,
+            polytope,
+            scope,
+            text,
+            blocks,
+            matrix,
+            characteristic,
+            ..
         } = &mut **state;
-        text.matrices_mut().for_each(MatrixText::use_stored_floats);
+        text.use_stored_floats();
+        blocks.use_stored_floats();
+        blocks.define(scope)?;
         let (vertices, hull) = text.a.evaluate(scope, budget)?;
         *matrix = hull;
         if let Some(polytope) = polytope {
@@ -111,6 +130,17 @@ impl Model {
 
     pub(crate) fn as_state(&self) -> Option<&StateModel> {
         if let Self::State(state) = self { Some(state) } else { None }
+    }
+
+    pub(crate) fn period(&self) -> Option<&Formula> {
+        match self {
+            Self::Function(function) => function.period(),
+            Self::State(state) => state.period.as_ref(),
+        }
+    }
+
+    pub(crate) fn is_bound_to_ranges(&self) -> bool {
+        matches!(self, Self::Function(function) if function.is_bound_to_ranges())
     }
 
     pub(crate) fn variable(&self) -> char {

@@ -13,6 +13,8 @@ pub struct Overrides {
     /// Each with whether it is a design range.
     pub(crate) ranges: Vec<(bool, Text)>,
     pub(crate) region: Option<Text>,
+    pub(crate) blocks: Vec<Text>,
+    pub(crate) time: Option<char>,
 }
 
 fn option(name: &str, text: impl Into<String>) -> Text {
@@ -33,8 +35,21 @@ impl Overrides {
     }
 
     /// `NAME=LO,HI` or `NAME=4±10%` declares an uncertain parameter, or makes a declared name one.
+    /// `NAME=norm(R)` is any complex number of at most that size.
     pub fn uncertain(mut self, assignment: impl Into<String>) -> Self {
         self.ranges.push((false, option("--uncertain", assignment)));
+        self
+    }
+
+    /// `NAME=EXPRESSION` replaces a block, or adds one after the others.
+    pub fn block(mut self, assignment: impl Into<String>) -> Self {
+        self.blocks.push(option("--block", assignment));
+        self
+    }
+
+    /// Acts as `time = "discrete"`.
+    pub fn discrete(mut self) -> Self {
+        self.time = Some('z');
         self
     }
 

@@ -5,12 +5,12 @@
 //! matrix is multi-affine in them, and halving keeps its degree at `log N`.
 
 use std::ops::Range;
-use std::path::Path;
 
 use dstab_arith::{ComplexRational, Rational};
 use dstab_expr::{Expr, Formula, Scope, SymbolicMatrix};
 use dstab_proof::Budget;
 
+use crate::block::Reader;
 use crate::data::Wanted;
 use crate::declare::Meaning;
 use crate::document::Item;
@@ -105,7 +105,7 @@ pub(crate) struct HullText {
 }
 
 impl HullText {
-    pub(crate) fn read(item: &Item<'_>, folder: &Path) -> Result<Self> {
+    pub(crate) fn read(item: &Item<'_>, reader: &Reader<'_>) -> Result<Self> {
         let (place, mut vertices) = (item.place(), Vec::<MatrixText>::new());
         let items = match item.key {
             "A" => vec![item.clone()],
@@ -115,15 +115,25 @@ impl HullText {
             return Err(place.error(format!("`vertices` needs 1 to {MOST_VERTICES} matrices")));
         }
         for item in &items {
-            let order = vertices.first().map(|first| first.shape().0);
+            let order = vertices.first().and_then(MatrixText::shape).map(|shape| shape.0);
             let wanted = order.map_or(Wanted::Square, |order| Wanted::Exactly(order, order));
-            vertices.push(MatrixText::read(item, folder, wanted)?);
+            vertices.push(MatrixText::read(item, reader, wanted)?);
         }
         Ok(Self { vertices, place })
     }
 
-    pub(crate) fn order(&self) -> usize {
-        self.vertices[0].shape().0
+    /// `None` for a computed matrix until it is resolved.
+    pub(crate) fn order(&self) -> Option<usize> {
+        Some(self.vertices[0].shape()?.0)
+    }
+
+    /// Returns the order.
+    pub(crate) fn resolve(&mut self, scope: &Scope, budget: &Budget) -> Result<usize> {
+        let (order, _) = self.vertices[0].resolve(Wanted::Square, scope, budget)?;
+        for vertex in &mut self.vertices[1..] {
+            vertex.resolve(Wanted::Exactly(order, order), scope, budget)?;
+        }
+        Ok(order)
     }
 
     /// The coordinates and the scale. A single matrix has neither.

@@ -8,6 +8,7 @@ use dstab_region::Region;
 use crate::declare::Draft;
 use crate::error::Place;
 use crate::model::Model;
+use crate::recipe::Recipe;
 use crate::source::Content;
 use crate::{Delay, Overrides, Perturbation, Polytope, ProblemError, Source, Warning};
 
@@ -20,6 +21,9 @@ pub struct Problem {
     pub(crate) balls: Vec<Ball>,
     pub(crate) pinned: Vec<Pinned>,
     pub(crate) model: Model,
+    /// If the model may have to be expanded again.
+    pub(crate) recipe: Option<Box<Recipe>>,
+    pub(crate) has_matrix_uncertainty: bool,
     pub(crate) warnings: Vec<Warning>,
 }
 
@@ -110,6 +114,11 @@ impl Problem {
         }
         grown.balls.iter_mut().for_each(|ball| ball.radius = &ball.radius * &number);
         grown.model.grow(factor, budget)?;
+        if let Some(recipe) = grown.recipe.as_mut().filter(|_| self.is_bound_to_ranges()) {
+            recipe.set_ranges(&grown.parameters);
+            recipe.scope.set_grown();
+            grown.model = recipe.expand_again(budget)?;
+        }
         Ok(grown)
     }
 
@@ -117,15 +126,43 @@ impl Problem {
     /// and not as the shortest decimals. It is `None` if no number would change, as for the problem
     /// that is returned. No file is read again.
     pub fn with_stored_floats(&self, budget: &Budget) -> Result<Option<Problem>, ProblemError> {
-        if !self.model.has_second_reading() {
+        if !self
+            .recipe
+            .as_ref()
+            .map_or_else(|| self.model.has_second_reading(), |x| x.has_second_reading())
+        {
             return Ok(None);
         }
         let mut stored = self.clone();
-        stored.model.use_stored_floats(budget)?;
+        match &mut stored.recipe {
+            Some(recipe) => {
+                recipe.system.use_stored_floats();
+                stored.model = recipe.expand_again(budget)?;
+            }
+            None => stored.model.use_stored_floats(budget)?,
+        }
         Ok(Some(stored))
     }
 
-    /// `A`, if the system was given as a state matrix or by `vertices`.
+    /// The sampling period, if `zoh`, `tustin` or a form with a period gave one. It may hold parameters.
+    pub fn period(&self) -> Option<&Formula> {
+        self.model.period()
+    }
+
+    /// Whether the characteristic function holds only within the parameters' ranges, as where a sampled
+    /// dead time varies. For wider ranges, use [`grown`](Self::grown).
+    pub fn is_bound_to_ranges(&self) -> bool {
+        self.model.is_bound_to_ranges()
+    }
+
+    /// Whether a matrix of several rows and columns is bounded in the spectral norm. Its entries are
+    /// then a ball in the Frobenius norm, which holds only a part of its values.
+    pub fn has_matrix_uncertainty(&self) -> bool {
+        self.has_matrix_uncertainty
+    }
+
+    /// `A`, if the system was given as a state matrix without a dead time, or by `vertices`; or that of
+    /// the closed loop, if the plant is in state space and was not multiplied out.
     pub fn state_matrix(&self) -> Option<&SymbolicMatrix> {
         self.model.as_state().map(|state| &state.matrix)
     }

@@ -15,6 +15,7 @@ enum Kind {
     File(PathBuf),
     Bytes(String, Vec<u8>),
     Expression(String),
+    Loop(String, String),
 }
 
 pub(crate) enum Content {
@@ -25,6 +26,8 @@ pub(crate) enum Content {
         warning: Option<Warning>,
     },
     Expression(Place),
+    /// A plant and a controller.
+    Loop([Place; 2]),
 }
 
 impl Source {
@@ -47,11 +50,22 @@ impl Source {
         Self(Kind::Expression(text.into()))
     }
 
+    /// A plant and a controller alone, in unity negative feedback.
+    pub fn feedback(plant: impl Into<String>, controller: impl Into<String>) -> Self {
+        Self(Kind::Loop(plant.into(), controller.into()))
+    }
+
     pub(crate) fn read(self) -> Result<Content> {
         let mut folder = PathBuf::new();
         let (name, bytes) = match self.0 {
             Kind::Expression(text) => {
                 return Ok(Content::Expression(Place::whole("expression", text)));
+            }
+            Kind::Loop(plant, controller) => {
+                return Ok(Content::Loop([
+                    Place::whole("--plant", plant),
+                    Place::whole("--controller", controller),
+                ]));
             }
             Kind::Bytes(name, bytes) => (name, bytes),
             Kind::File(path) => {

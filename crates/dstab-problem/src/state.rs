@@ -1,17 +1,16 @@
 //! A state-space system as it was typed: `A`, `[perturbation]` and `[[delay]]`.
 
-use std::path::Path;
-
 use dstab_arith::{Number, Rational};
-use dstab_expr::{QuasiPolynomial, Scope, SymbolicMatrix, limits};
+use dstab_expr::{Expr, QuasiPolynomial, Scope, SymbolicMatrix};
 use dstab_proof::Budget;
 
+use crate::block::{Part, Reader};
 use crate::data::Wanted;
 use crate::document::{Item, Table};
+use crate::error::Place;
 use crate::matrix::MatrixText;
 use crate::polytope::HullText;
 use crate::range::number;
-use crate::system::Part;
 use crate::text::{Evaluator, Text};
 use crate::{Delay, Perturbation, Result};
 
@@ -38,28 +37,47 @@ pub(crate) struct StateText {
     pub(crate) variable: char,
     perturbation: Option<PerturbationText>,
     delays: Vec<DelayText>,
+    /// In continuous time, each `tau` with its matrix.
+    dead_times: Vec<(Part, MatrixText)>,
 }
 
 impl PerturbationText {
-    fn read(item: &Item<'_>, order: usize, folder: &Path) -> Result<Self> {
+    fn read(item: &Item<'_>, order: Option<usize>, reader: &Reader<'_>) -> Result<Self> {
         let table = item.table()?.only(&["bound", "B", "C", "D"])?;
-        let matrix = |key, wanted| {
-            table.get(key).map(|item| MatrixText::read(item, folder, wanted)).transpose()
+        let matrix = |key, wanted: Option<Wanted>| {
+            table
+                .get(key)
+                .map(|item| MatrixText::read(item, reader, wanted.unwrap_or(Wanted::Any)))
+                .transpose()
         };
-        let (b, c) = (matrix("B", Wanted::Rows(order))?, matrix("C", Wanted::Columns(order))?);
-        let inputs = b.as_ref().map_or(order, |b| b.shape().1);
-        let outputs = c.as_ref().map_or(order, |c| c.shape().0);
+        let (b, c) =
+            (matrix("B", order.map(Wanted::Rows))?, matrix("C", order.map(Wanted::Columns))?);
+        let inputs = b.as_ref().map_or(order, |b| Some(b.shape()?.1));
+        let outputs = c.as_ref().map_or(order, |c| Some(c.shape()?.0));
         let is_zero = |item: &Item<'_>| {
             item.expression().is_ok_and(|text| matches!(&*text.value, "0" | "0.0"))
         };
         let d = match table.get("D").is_some_and(is_zero) {
             true => None,
-            false => matrix("D", Wanted::Exactly(outputs, inputs))?,
+            false => matrix(
+                "D",
+                outputs.zip(inputs).map(|(rows, columns)| Wanted::Exactly(rows, columns)),
+            )?,
         };
         Ok(Self {
             bound: table.get("bound").map(Item::expression).transpose()?,
             channel: [b, c, d],
         })
+    }
+
+    fn resolve(&mut self, order: usize, scope: &Scope, budget: &Budget) -> Result<()> {
+        let [b, c, d] = &mut self.channel;
+        let shape = |matrix: &mut Option<MatrixText>, wanted| {
+            matrix.as_mut().map_or(Ok((order, order)), |x| x.resolve(wanted, scope, budget))
+        };
+        let (inputs, outputs) =
+            (shape(b, Wanted::Rows(order))?.1, shape(c, Wanted::Columns(order))?.0);
+        shape(d, Wanted::Exactly(outputs, inputs)).map(drop)
     }
 
     fn channel(
@@ -87,16 +105,6 @@ impl PerturbationText {
 }
 
 impl DelayText {
-    fn read(item: &Item<'_>, order: usize, folder: &Path) -> Result<Self> {
-        let table = item.table()?.only(&["steps", "A", "bound"])?;
-        let required = |key| table.get(key).ok_or_else(|| item.missing(key));
-        Ok(Self {
-            steps: required("steps")?.expression()?,
-            a: MatrixText::read(required("A")?, folder, Wanted::Exactly(order, order))?,
-            bound: table.get("bound").map(Item::expression).transpose()?,
-        })
-    }
-
     fn steps(&self, evaluator: &mut Evaluator<'_>) -> Result<usize> {
         let value = evaluator.real(&self.steps)?;
         let whole = value.as_rational().filter(|x| x.denominator().is_one());
@@ -124,65 +132,120 @@ impl StateText {
         a: &Item<'_>,
         variable: char,
         root: &Table<'_>,
-        folder: &Path,
+        reader: &Reader<'_>,
     ) -> Result<Self> {
-        let a = HullText::read(a, folder)?;
-        let order = a.order();
-        let perturbation = root
-            .get("perturbation")
-            .map(|x| PerturbationText::read(x, order, folder))
-            .transpose()?;
-        let mut delays = Vec::new();
+        let mut state = Self::of(HullText::read(a, reader)?, variable);
+        let perturbation = root.get("perturbation");
+        state.perturbation =
+            perturbation.map(|x| PerturbationText::read(x, state.a.order(), reader)).transpose()?;
         if let Some(item) = root.get("delay") {
-            if variable != 'z' {
-                return Err(item.key_place.error("`[[delay]]` needs discrete time").with_help(
-                    "add `time = \"discrete\"` to `[system]`, or write a dead time as `exp(-L*s)` in a `characteristic`",
-                ));
-            }
-            for item in item.array().ok_or_else(|| item.expected("`[[delay]]` tables"))? {
-                delays.push(DelayText::read(&item, order, folder)?);
+            for term in item.array().ok_or_else(|| item.expected("`[[delay]]` tables"))? {
+                state.read_delay(&term, &item.key_place, reader)?;
             }
         }
-        let mut state = Self { a, variable, perturbation, delays };
-        state.number_literals()?;
-        Ok(state)
+        match perturbation.filter(|_| state.has_dead_times()) {
+            Some(item) => Err(item.key_place.error("`[perturbation]` cannot go with a dead time `tau`")
+                .with_help("put a complex number into `A`, and declare it as `{ norm = ... }` under `[uncertain]`")),
+            None => Ok(state),
+        }
     }
 
-    pub(crate) fn matrices(&self) -> impl Iterator<Item = &MatrixText> {
-        let channel = self.perturbation.iter().flat_map(|x| x.channel.iter().flatten());
-        self.a.vertices.iter().chain(channel).chain(self.delays.iter().map(|x| &x.a))
+    fn of(a: HullText, variable: char) -> Self {
+        Self { a, variable, perturbation: None, delays: Vec::new(), dead_times: Vec::new() }
     }
 
-    pub(crate) fn matrices_mut(&mut self) -> impl Iterator<Item = &mut MatrixText> {
-        let channel = self.perturbation.iter_mut().flat_map(|x| x.channel.iter_mut().flatten());
-        self.a.vertices.iter_mut().chain(channel).chain(self.delays.iter_mut().map(|x| &mut x.a))
+    /// The state matrix with these entries.
+    pub(crate) fn closed_loop(entries: Vec<Expr>, variable: char, place: Place) -> Self {
+        Self::of(
+            HullText { vertices: vec![MatrixText::square(entries, place.clone())], place },
+            variable,
+        )
     }
 
-    /// Names the uncertain numbers of all the matrices in file order.
-    fn number_literals(&mut self) -> Result<()> {
-        let mut parts: Vec<_> = self
-            .matrices_mut()
-            .flat_map(MatrixText::parts_mut)
-            .filter(|x| x.expr.intervals().len() > 0)
-            .collect();
-        parts.sort_by_key(|part| part.text.place.span.start);
-        let mut count = 0;
-        for part in parts {
-            part.expr = part.expr.clone().after_intervals(count);
-            count += part.expr.intervals().len();
-            if count > limits::INTERVALS {
-                let message = format!(
-                    "the matrices may have {} uncertain numbers at most",
-                    limits::INTERVALS
-                );
-                return Err(part.text.place.error(message));
+    /// `heading` is the place of `[[delay]]`.
+    fn read_delay(&mut self, item: &Item<'_>, heading: &Place, reader: &Reader<'_>) -> Result<()> {
+        let table = item.table()?.only(&["steps", "tau", "A", "bound"])?;
+        match (self.variable, table.get("tau"), table.get("steps")) {
+            ('z', Some(tau), _) => {
+                return Err(tau
+                    .key_place
+                    .error("`tau` is for continuous time")
+                    .with_help("count the delay in `steps`"));
             }
+            ('s', _, Some(_)) => {
+                return Err(heading.error("`[[delay]]` needs discrete time").with_help(
+                    "add `time = \"discrete\"` to `[system]`, or give a dead time `tau` in place of `steps`",
+                ));
+            }
+            _ => {}
+        }
+        let required = |key| table.get(key).ok_or_else(|| item.missing(key));
+        let lag = required(if self.variable == 'z' { "steps" } else { "tau" })?;
+        let wanted = self.a.order().map_or(Wanted::Any, |order| Wanted::Exactly(order, order));
+        let (a, bound) = (MatrixText::read(required("A")?, reader, wanted)?, table.get("bound"));
+        if self.variable == 'z' {
+            let (steps, bound) = (lag.expression()?, bound.map(Item::expression).transpose()?);
+            self.delays.push(DelayText { steps, a, bound });
+        } else if let Some(bound) = bound {
+            return Err(bound.key_place.error("`bound` goes with `steps` alone"));
+        } else {
+            self.dead_times.push((reader.part(crate::matrix::entry_text(lag)?)?, a));
         }
         Ok(())
     }
 
+    pub(crate) fn has_dead_times(&self) -> bool {
+        !self.dead_times.is_empty()
+    }
+
+    /// Works out the computed matrices, and checks that all sizes fit.
+    pub(crate) fn resolve(&mut self, scope: &Scope, budget: &Budget) -> Result<()> {
+        let order = self.a.resolve(scope, budget)?;
+        let delayed = self.delays.iter_mut().map(|x| &mut x.a);
+        for matrix in delayed.chain(self.dead_times.iter_mut().map(|x| &mut x.1)) {
+            matrix.resolve(Wanted::Exactly(order, order), scope, budget)?;
+        }
+        self.perturbation.as_mut().map_or(Ok(()), |x| x.resolve(order, scope, budget))
+    }
+
+    pub(crate) fn matrices(&self) -> impl Iterator<Item = &MatrixText> {
+        let channel = self.perturbation.iter().flat_map(|x| x.channel.iter().flatten());
+        let delayed = self.delays.iter().map(|x| &x.a).chain(self.dead_times.iter().map(|x| &x.1));
+        self.a.vertices.iter().chain(channel).chain(delayed)
+    }
+
+    /// Its matrices, and its dead times.
+    pub(crate) fn pieces_mut(&mut self) -> (Vec<&mut MatrixText>, Vec<&mut Part>) {
+        let (times, late): (Vec<_>, Vec<_>) =
+            self.dead_times.iter_mut().map(|(a, b)| (a, b)).unzip();
+        let channel = self.perturbation.iter_mut().flat_map(|x| x.channel.iter_mut().flatten());
+        let delayed = self.delays.iter_mut().map(|x| &mut x.a).chain(late);
+        (self.a.vertices.iter_mut().chain(channel).chain(delayed).collect(), times)
+    }
+
+    pub(crate) fn use_stored_floats(&mut self) {
+        self.pieces_mut().0.into_iter().for_each(MatrixText::use_stored_floats);
+    }
+
     pub(crate) fn parts(&self) -> Vec<&Part> {
-        self.matrices().flat_map(MatrixText::parts).collect()
+        self.matrices()
+            .flat_map(MatrixText::parts)
+            .chain(self.dead_times.iter().map(|x| &x.0))
+            .collect()
+    }
+
+    /// For a system with dead times.
+    pub(crate) fn delay_characteristic(
+        &self,
+        scope: &Scope,
+        budget: &Budget,
+    ) -> Result<QuasiPolynomial> {
+        let entries: Vec<_> = self.dead_times.iter().map(|x| x.1.expressions()).collect();
+        let delayed: Vec<_> =
+            self.dead_times.iter().zip(&entries).map(|(x, all)| (&x.0.expr, &all[..])).collect();
+        let function =
+            scope.delay_characteristic(&self.a.expressions(scope, budget)?, &delayed, budget);
+        function.map_err(|error| Text::whole(self.a.place.clone()).locate(&error))
     }
 
     /// Evaluates anew the matrices of this system's own `perturbation` and `delays`. Their bounds,
@@ -195,7 +258,7 @@ impl StateText {
         budget: &Budget,
     ) -> Result<()> {
         if let Some((perturbation, text)) = perturbation.zip(self.perturbation.as_ref()) {
-            perturbation.channel = text.channel(self.a.order(), scope, budget)?;
+            perturbation.channel = text.channel(self.a.order().unwrap_or(0), scope, budget)?;
         }
         for (delay, text) in delays.iter_mut().zip(&self.delays) {
             delay.matrix = text.a.evaluate(scope, budget)?;
@@ -209,7 +272,7 @@ impl StateText {
         evaluator: &mut Evaluator<'_>,
     ) -> Result<Option<Perturbation>> {
         let Some(text) = &self.perturbation else { return Ok(None) };
-        let channel = text.channel(self.a.order(), scope, evaluator.budget)?;
+        let channel = text.channel(self.a.order().unwrap_or(0), scope, evaluator.budget)?;
         Ok(Some(Perturbation { bound: bound(text.bound.as_ref(), evaluator)?, channel }))
     }
 

@@ -28,6 +28,11 @@ impl Text {
         Self { value: value.to_owned(), offsets, place }
     }
 
+    /// It stands for something without a text: any span in it is all of `place`.
+    pub(crate) fn whole(place: Place) -> Self {
+        Self { value: String::new(), offsets: Vec::new(), place }
+    }
+
     /// The decoded `value` of the TOML string at `place`, matched up with its source.
     pub(crate) fn quoted(value: &str, place: Place) -> Self {
         let raw = &place.input.text[place.span.clone()];
@@ -66,6 +71,9 @@ impl Text {
     }
 
     pub(crate) fn at(&self, span: Span) -> Place {
+        if self.offsets.is_empty() {
+            return self.place.clone();
+        }
         let offset = |index: usize| self.offsets[index.min(self.value.len())];
         self.place.at(offset(span.start)..offset(span.end))
     }
@@ -78,6 +86,16 @@ impl Text {
     pub(crate) fn trimmed(&self) -> Self {
         let start = self.value.len() - self.value.trim_start().len();
         self.slice(start..start + self.value.trim().len())
+    }
+
+    /// Whether it starts with a `[` that its last character closes.
+    pub(crate) fn is_bracketed(&self) -> bool {
+        let (text, mut depth) = (self.value.trim(), 0);
+        let closing = text.find(|c| {
+            depth += i32::from(c == '[') - i32::from(c == ']');
+            depth == 0
+        });
+        text.starts_with('[') && closing.is_none_or(|at| at + 1 == text.len())
     }
 
     /// The trimmed text on either side of the first `separator`.
@@ -95,7 +113,9 @@ impl Text {
     }
 
     pub(crate) fn locate(&self, error: &ExprError) -> ProblemError {
-        let located = self.at(error.span()).error(error.message()).with_stop(error.stop());
+        let own = error.origin().and_then(|origin| origin.downcast_ref::<Self>());
+        let located =
+            own.unwrap_or(self).at(error.span()).error(error.message()).with_stop(error.stop());
         match error.help() {
             Some(help) => located.with_help(help),
             None => located,

@@ -142,6 +142,9 @@ impl Expander<'_> {
             }
             Kind::Power(pair) => self.typed_formula(&pair[0])?.pow(&self.typed_formula(&pair[1])?),
             Kind::Call(function, argument) => self.typed_formula(argument)?.call(*function),
+            Kind::Apply(..) | Kind::Matrix(_) | Kind::Embedded(_) | Kind::Element(..) => {
+                return None;
+            }
         };
         // The expansion of a refused part finds the cause and the place.
         formula.checked(&node.span).ok()

@@ -11,7 +11,11 @@ impl Expr {
     fn transplant(&self, node: &mut Node, offset: usize) {
         node.span = node.span.start + offset..node.span.end + offset;
         match &mut node.kind {
-            Kind::Number(_) | Kind::Name(_) => {}
+            Kind::Number(_) | Kind::Name(_) | Kind::Embedded(_) | Kind::Element(..) => {}
+            Kind::Apply(_, all) => all.iter_mut().for_each(|node| self.transplant(node, offset)),
+            Kind::Matrix(rows) => {
+                rows.iter_mut().flatten().for_each(|node| self.transplant(node, offset))
+            }
             Kind::Interval(index) => node.kind = Kind::Name(self.interval_name(*index)),
             Kind::Sum(all) | Kind::Product(all) => {
                 all.iter_mut().for_each(|operand| self.transplant(&mut operand.value, offset));
@@ -37,7 +41,7 @@ impl Expr {
         let rest = node(Kind::Sum(vec![plain(one), Operand::new(true, weight.clone())]));
         let term = |a, b| plain(node(Kind::Product(vec![plain(a), plain(b)])));
         let root = node(Kind::Sum(vec![term(weight, first), term(rest, second)]));
-        Self { text: text.into(), root, intervals: Vec::new(), intervals_before: 0 }
+        Self::of(text.into(), root)
     }
 }
 

@@ -14,9 +14,18 @@ use crate::{ComplexPoly, Formula, RealPoly, Result, Span};
 
 /// The most terms that a polynomial in constants keeps.
 const MOST_TERMS: usize = 32;
+/// Two coefficients whose product would have more terms are evaluated each by itself.
+const MOST_PRODUCTS: usize = 10_000;
 
 impl Expander<'_> {
     pub(super) fn times(&mut self, a: &Series, b: &Series, span: &Span) -> Result<Series> {
+        if self.may_add_atoms
+            && let Some(((_, first), (_, second))) = a.single().zip(b.single())
+            && first.term_count().saturating_mul(second.term_count()) > MOST_PRODUCTS
+        {
+            let [a, b] = [self.as_written(a, span)?, self.as_written(b, span)?];
+            return self.meter.times(&a, &b, span);
+        }
         let mut product = self.meter.times(a, b, span)?;
         let is_long = |c: &ComplexPoly| c.term_count() > MOST_TERMS;
         if self.may_add_atoms
@@ -29,6 +38,16 @@ impl Expander<'_> {
             product.0.retain(|_, coefficient| !coefficient.is_zero());
         }
         Ok(product)
+    }
+
+    /// With each coefficient as one atom.
+    fn as_written(&mut self, series: &Series, span: &Span) -> Result<Series> {
+        let mut result = Series::default();
+        for (key, coefficient) in &series.0 {
+            let [re, im] = self.parts(coefficient);
+            result.add_term(key.clone(), self.complex_atom(re, im, span)?);
+        }
+        Ok(result)
     }
 
     pub(super) fn power_of(

@@ -96,14 +96,35 @@ impl Factors {
         (Monomial::power_of(index, 1), lead(&self.all[index].value) * inverse)
     }
 
+    /// The root of `s` in whose powers both are polynomials, if it is not too fine.
+    fn common_root(a: &Series, b: &Series) -> usize {
+        let powers = a.0.keys().chain(b.0.keys()).map(|key| &key.power);
+        usize::try_from(common_denominator(powers)).ok().filter(|x| *x <= FINEST_ROOT).unwrap_or(1)
+    }
+
     /// A divisor of both factors that holds `s`, then the two quotients.
     pub(super) fn shared(&mut self, first: usize, second: usize) -> Option<[Series; 3]> {
         let (a, b) = (&self.all[first], &self.all[second]);
-        let powers = a.value.0.keys().chain(b.value.0.keys()).map(|key| &key.power);
-        let root = usize::try_from(common_denominator(powers)).ok().filter(|x| *x <= FINEST_ROOT);
-        let root = root.unwrap_or(1);
-        (root > 1 || a.fingerprint.meets(&b.fingerprint)).then_some(())?;
-        let [a, b] = [a.value.clone(), b.value.clone()].map(|x| self.as_polynomial(&x, root));
+        (Self::common_root(&a.value, &b.value) > 1 || a.fingerprint.meets(&b.fingerprint))
+            .then_some(())?;
+        self.shared_with(first, &b.value.clone())
+    }
+
+    /// The same, for a factor and any series.
+    pub(super) fn shared_with(&mut self, index: usize, other: &Series) -> Option<[Series; 3]> {
+        let own = self.all[index].value.clone();
+        let root = Self::common_root(&own, other);
+        let [a, b] = [&own, other].map(|x| self.as_polynomial(x, root));
         Some(a.common_factor(&b, 0)?.map(|p| self.as_series(&p, root)))
+    }
+
+    /// False only where a factor that is a polynomial in `s` shares no root with `other`.
+    pub(super) fn may_share(&mut self, index: usize, other: &Series) -> bool {
+        let own = &self.all[index].value.0;
+        if own.len() == 1 || own.keys().any(|key| key.natural_power().is_none()) {
+            return true;
+        }
+        let other = Fingerprint::new(&self.as_polynomial(other, 1), 0);
+        self.all[index].fingerprint.meets(&other)
     }
 }

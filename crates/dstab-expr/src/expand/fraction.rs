@@ -32,7 +32,7 @@ impl Divisor {
         Self::power_of_s(RealPoly::zero())
     }
 
-    fn times(&self, other: &Self, span: &Span) -> Result<Self> {
+    pub(super) fn times(&self, other: &Self, span: &Span) -> Result<Self> {
         let product = Self {
             order: &self.order + &other.order,
             parameters: self.parameters.times(&other.parameters),
@@ -44,9 +44,12 @@ impl Divisor {
         }
         Ok(product)
     }
-}
 
-impl Divisor {
+    /// Over `other`, which divides it.
+    pub(super) fn without(&self, other: &Self) -> Self {
+        self.beyond(other, &self.order)
+    }
+
     /// What it has beyond `other`, where its order is to be `order`.
     fn beyond(&self, other: &Self, order: &RealPoly) -> Self {
         Self {
@@ -76,6 +79,24 @@ impl Fraction {
         Self { top, bottom, parts: None }
     }
 
+    pub(super) fn zero() -> Self {
+        Series::default().into()
+    }
+
+    pub(super) fn is_zero(&self) -> bool {
+        self.top.0.is_empty()
+    }
+
+    /// The value, if it is a plain number.
+    pub(super) fn as_number(&self) -> Option<ComplexRational> {
+        (self.bottom == Divisor::one()).then(|| self.top.free_of_s()?.as_constant())?
+    }
+
+    /// For use in another text.
+    pub(super) fn forget_places(&mut self) {
+        self.parts = self.parts.take().and_then(Parts::without_places);
+    }
+
     /// The factors of the numerator, which was typed at `span`.
     pub(super) fn parts_at(&self, span: Option<&Span>) -> Parts {
         self.parts.clone().unwrap_or_else(|| Parts::of(self.top.clone(), span))
@@ -99,7 +120,7 @@ impl Fraction {
     }
 
     /// Cancels the powers of parameters that divide every term.
-    fn reduced(mut self) -> Self {
+    pub(super) fn reduced(mut self) -> Self {
         if self.bottom.parameters.degree() > 0 {
             let shared = common(&self.bottom.parameters, &self.top.content());
             self.top = self.top.without(&shared);
@@ -152,6 +173,17 @@ impl Expander<'_> {
         let [mut parts, more] = [a, b].map(|x| x.parts.unwrap_or_else(|| Parts::of(x.top, None)));
         parts.include(&more);
         Ok(Fraction { top, bottom, parts: Some(parts) }.reduced())
+    }
+
+    /// The same, without the record of the numerator's factors.
+    pub(super) fn bare_product(
+        &mut self,
+        a: &Fraction,
+        b: &Fraction,
+        span: &Span,
+    ) -> Result<Fraction> {
+        Ok(Fraction::over(self.times(&a.top, &b.top, span)?, a.bottom.times(&b.bottom, span)?)
+            .reduced())
     }
 
     pub(super) fn raise(
@@ -220,13 +252,12 @@ impl Expander<'_> {
         Ok(Fraction::over(a.top, a.bottom))
     }
 
-    /// `a / b`, where `b` was typed at `span`.
-    pub(super) fn divide(
+    /// Both, each times the part with roots that their denominators share.
+    pub(super) fn without_shared_poles(
         &mut self,
-        mut a: Fraction,
-        mut b: Fraction,
+        [mut a, mut b]: [Fraction; 2],
         span: &Span,
-    ) -> Result<Fraction> {
+    ) -> Result<[Fraction; 2]> {
         self.align([&mut a, &mut b], span)?;
         let order = self.higher_order(&a.bottom.order, &b.bottom.order, span)?;
         let own = |x: &Divisor, other: &Divisor| Divisor {
@@ -234,6 +265,12 @@ impl Expander<'_> {
             ..x.beyond(other, &order)
         };
         (a.bottom, b.bottom) = (own(&a.bottom, &b.bottom), own(&b.bottom, &a.bottom));
+        Ok([a, b])
+    }
+
+    /// `a / b`, where `b` was typed at `span`.
+    pub(super) fn divide(&mut self, a: Fraction, b: Fraction, span: &Span) -> Result<Fraction> {
+        let [a, b] = self.without_shared_poles([a, b], span)?;
         let reciprocal = self.invert(b, span)?;
         self.note_meeting([&a, &reciprocal], [self.side; 2]);
         self.multiply(a, reciprocal, span)
@@ -278,19 +315,15 @@ impl Expander<'_> {
         }
         // The divisor is s^order exp(-delay s) × parameters × rest. An exponential has no root, so
         // it moves to the numerator.
-        let orders = || value.0.keys().map(Key::order);
-        let is_below = |a: &RealPoly, b: &RealPoly| self.is_nonnegative(&(b - a)) == Some(true);
-        let lowest = orders().reduce(|a, b| if is_below(&b, &a) { b } else { a });
-        let order =
-            lowest.filter(|a| orders().all(|b| is_below(a, &b))).unwrap_or_else(RealPoly::zero);
+        let order = self.lowest_order(value);
         let advance = -first.delay.clone();
         let shift = Key::new(&-order.clone(), advance.clone());
         let parameters = value.content();
-        let rest = value.without(&parameters).0.into_iter();
-        let rest = Series(rest.map(|(key, c)| (key.times(&shift), c)).collect());
+        let rest = value.without(&parameters).shifted(&shift);
 
         let free_part = rest.free_of_s().unwrap_or_else(ComplexPoly::one);
-        self.require_nonzero(&free_part * &monomial(&parameters), span);
+        let is_typed = part.span.is_some() || value.free_of_s().is_none();
+        self.require_nonzero(&free_part * &monomial(&parameters), span, is_typed);
         let written =
             (rest == *value).then(|| Parts::sum(rest.clone(), part.summands.clone(), None));
         let (factors, scale) = self.factors.intern(rest, written);
@@ -298,10 +331,23 @@ impl Expander<'_> {
         Ok(Fraction::over(top, Divisor { order, parameters, factors }))
     }
 
-    fn require_nonzero(&mut self, value: ComplexPoly, span: &Span) {
+    /// The power of `s` that is plainly the lowest, or else 0.
+    pub(super) fn lowest_order(&self, value: &Series) -> RealPoly {
+        let orders = || value.0.keys().map(Key::order);
+        let is_below = |a: &RealPoly, b: &RealPoly| self.is_nonnegative(&(b - a)) == Some(true);
+        let lowest = orders().reduce(|a, b| if is_below(&b, &a) { b } else { a });
+        lowest.filter(|a| orders().all(|b| is_below(a, &b))).unwrap_or_else(RealPoly::zero)
+    }
+
+    /// Unless it `is_typed` at `span`, it is named by its value.
+    fn require_nonzero(&mut self, value: ComplexPoly, span: &Span, is_typed: bool) {
         if value.as_constant().is_none() && self.nonzero.insert(value.clone()) {
-            let text =
-                self.expr.text[span.clone()].split_whitespace().collect::<Vec<_>>().join(" ");
+            let typed =
+                self.expr.text.get(span.clone()).filter(|text| is_typed && !text.is_empty());
+            let text = match typed {
+                Some(text) => text.split_whitespace().collect::<Vec<_>>().join(" "),
+                None => self.parts(&value)[0].display(&self.scope.labels),
+            };
             self.denominators.push(Denominator { value, text, span: span.clone() });
         }
     }

@@ -16,7 +16,7 @@ impl Expander<'_> {
         node.is_name("e") && !self.scope.bindings.contains_key("e")
     }
 
-    fn of_formula(&mut self, formula: Formula, span: &Span) -> Result<Fraction> {
+    pub(super) fn of_formula(&mut self, formula: Formula, span: &Span) -> Result<Fraction> {
         Ok(complex(&self.atom(formula, span)?).into())
     }
 
@@ -25,10 +25,21 @@ impl Expander<'_> {
             return self.call(Function::Exp, exponent, span);
         }
         let power = self.exponent(exponent)?;
+        self.raised(base, None, &power, span)
+    }
+
+    /// `value` is that of `base`, if it is known already.
+    pub(super) fn raised(
+        &mut self,
+        base: &Node,
+        value: Option<Fraction>,
+        power: &RealPoly,
+        span: &Span,
+    ) -> Result<Fraction> {
         let Some(n) = power.as_constant().as_ref().and_then(small_integer) else {
-            return self.real_power(base, &power, span);
+            return self.real_power(base, value, power, span);
         };
-        let value = self.value(base)?.typed_at(&base.span);
+        let value = value.map_or_else(|| self.value(base), Ok)?.typed_at(&base.span);
         let factor = if n < 0 { self.invert(value, &base.span)? } else { value };
         if factor.top.free_of_s().is_some_and(|c| c.as_constant().is_none())
             && let Some(typed) = self.typed_formula(base).filter(Formula::is_constant)
@@ -39,7 +50,7 @@ impl Expander<'_> {
         self.raise(&factor, n.unsigned_abs() as usize, span)
     }
 
-    fn exponent(&mut self, node: &Node) -> Result<RealPoly> {
+    pub(super) fn exponent(&mut self, node: &Node) -> Result<RealPoly> {
         let value = self.value(node)?;
         let Some(power) = self.real(&value, &node.span)? else {
             let message = format!("an exponent must be real and free of `{}`", self.symbol());
@@ -55,7 +66,13 @@ impl Expander<'_> {
 
     /// `(c s^a)^p` is `c^p s^(a p)` for `c ≥ 0` and `|a| ≤ 1`, since `s^a` then stays on the
     /// principal branch.
-    fn real_power(&mut self, base: &Node, power: &RealPoly, span: &Span) -> Result<Fraction> {
+    fn real_power(
+        &mut self,
+        base: &Node,
+        value: Option<Fraction>,
+        power: &RealPoly,
+        span: &Span,
+    ) -> Result<Fraction> {
         let exponent = self.formula_of(power);
         let half = Formula::from(Rational::ONE / Rational::from(2));
         let raise =
@@ -63,7 +80,7 @@ impl Expander<'_> {
         if let Some(typed) = self.typed_formula(base) {
             return self.of_formula(raise(typed), span);
         }
-        let value = self.value(base)?;
+        let value = value.map_or_else(|| self.value(base), Ok)?;
         let Some((scale, order)) = self.as_scaled_power(value, span)? else {
             let s = self.symbol();
             let message = format!(
@@ -117,7 +134,7 @@ impl Expander<'_> {
     ) -> Result<Fraction> {
         if function == Function::Sqrt {
             let half = RealPoly::constant(Rational::ONE / Rational::from(2));
-            return self.real_power(argument, &half, span);
+            return self.real_power(argument, None, &half, span);
         }
         if let Some(typed) = self.typed_formula(argument) {
             return self.of_formula(typed.call(function), span);

@@ -11,8 +11,8 @@ use super::berkowitz::Berkowitz;
 use super::fraction::{Divisor, Fraction};
 use super::series::{Key, Series, check_power};
 use crate::{
-    ComplexPoly, EntryDenominator, Expr, ExprError, Formula, QuasiPolynomial, Result, Span,
-    SymbolicMatrix,
+    ComplexPoly, EntryDenominator, Expr, ExprError, Formula, QuasiPolynomial, RealPoly, Result,
+    Span, SymbolicMatrix,
 };
 
 /// Errors about a matrix as a whole have no place in any entry.
@@ -22,19 +22,25 @@ fn polynomial(series: &Series) -> ComplexPoly {
     series.free_of_s().expect("entries were checked to be free of the variable")
 }
 
-impl<'a> Expander<'a> {
-    fn entry(&mut self, expr: &'a Expr) -> Result<Fraction> {
-        self.expr = expr;
+impl Expander<'_> {
+    fn entry(&mut self, expr: &Expr) -> Result<Fraction> {
+        self.expr = expr.source();
         self.meter.poll(&expr.span())?;
         match expr.names().into_iter().find(|name| matches!(name.0, "s" | "z")) {
             Some((name, span)) => {
                 Err(ExprError::new(format!("an entry cannot hold `{name}`"), &span))
             }
-            None => self.value(&expr.root).map(|x| Fraction::over(x.top, x.bottom)),
+            None => match self.value(&expr.root)? {
+                value if self.is_static(&value) => Ok(Fraction::over(value.top, value.bottom)),
+                _ => Err(ExprError::new(
+                    format!("an entry cannot hold `{}`", self.symbol()),
+                    &expr.span(),
+                )),
+            },
         }
     }
 
-    fn entry_formulas(&mut self, expr: &'a Expr) -> Result<[Formula; 2]> {
+    fn entry_formulas(&mut self, expr: &Expr) -> Result<[Formula; 2]> {
         let (value, span) = (self.entry(expr)?, expr.span());
         if let Some(typed) = self.typed_formula(&expr.root) {
             return Ok([typed, 0.into()]);
@@ -51,7 +57,7 @@ impl<'a> Expander<'a> {
         Ok(self.parts(&polynomial(&top)).map(|x| if is_plain(&x) { x } else { &x / &divisor }))
     }
 
-    pub(crate) fn matrix(mut self, entries: &[&'a Expr], columns: usize) -> Result<SymbolicMatrix> {
+    pub(crate) fn matrix(mut self, entries: &[&Expr], columns: usize) -> Result<SymbolicMatrix> {
         let each = entries.iter().enumerate();
         let entries = each.map(|(k, expr)| self.entry_formulas(expr).map_err(|e| e.in_entry(k)));
         let entries = entries.collect::<Result<_>>()?;
@@ -65,17 +71,16 @@ impl<'a> Expander<'a> {
     /// denominators. The first variable after the atoms stands for `1/s`.
     pub(crate) fn determinant(
         mut self,
-        terms: &[(usize, &'a [Expr])],
+        terms: &[(usize, &[Expr])],
         order: usize,
         variable: char,
     ) -> Result<QuasiPolynomial> {
         let longest = terms.iter().map(|term| term.0).max().unwrap_or(0);
         check_power(&order.saturating_mul(longest.saturating_add(1)).into(), &WHOLE)?;
-        self.variable = Some(variable);
         let each = terms.iter().flat_map(|term| term.1).enumerate();
         let all = each.map(|(k, expr)| self.entry(expr).map_err(|error| error.in_entry(k)));
         let all = all.collect::<Result<Vec<_>>>()?;
-        self.may_add_atoms = false;
+        (self.may_add_atoms, self.variable) = (false, Some(variable));
         let (lag, mut values) = (self.scope.names.len() + self.atoms.len(), Vec::<Fraction>::new());
         for (k, mut value) in all.into_iter().enumerate() {
             let (steps, at) = (terms[k / (order * order)].0, k % (order * order));
@@ -88,13 +93,92 @@ impl<'a> Expander<'a> {
                 None => values.push(value),
             }
         }
+        let factors = self.block_factors(&values, order, lag, longest)?;
+        let product = factors
+            .iter()
+            .try_fold(Series::one(), |all, factor| self.meter.times(&all, factor, &WHOLE))?;
+        Ok(self.finish(product.into()))
+    }
+
+    /// `det(sI - A - Σ A_k exp(-tau_k s))`. The first variables after the atoms stand for the
+    /// exponentials.
+    pub(crate) fn delay_determinant(
+        mut self,
+        a: &[Expr],
+        delayed: &[(&Expr, &[Expr])],
+    ) -> Result<QuasiPolynomial> {
+        let mut all = |entries: &[Expr]| -> Result<Vec<_>> {
+            entries
+                .iter()
+                .map(|expr| self.entry(expr).map_err(|error| error.within(expr)))
+                .collect()
+        };
+        let mut values = all(a)?;
+        let matrices = delayed.iter().map(|term| all(term.1)).collect::<Result<Vec<_>>>()?;
+        let delays =
+            delayed.iter().map(|term| self.dead_time(term.0).map_err(|error| error.within(term.0)));
+        let delays = delays.collect::<Result<Vec<_>>>()?;
+        (self.may_add_atoms, self.variable) = (false, Some('s'));
+        let first = self.scope.names.len() + self.atoms.len();
+        for (index, matrix) in matrices.into_iter().enumerate() {
+            let exponential = ComplexPoly::variable(first + index);
+            for (sum, mut value) in values.iter_mut().zip(matrix) {
+                value.top = value.top.map(|poly| poly * &exponential);
+                *sum = self.add([sum.clone(), value], &mut None, &WHOLE)?;
+            }
+        }
         let mut product = Series::one();
-        for block in self.blocks(&values, order)? {
-            let row = |i: &usize| block.iter().map(|k| values[i * order + k].clone()).collect();
-            let factor = self.block_determinant(block.iter().map(row).collect(), lag, longest)?;
-            product = self.meter.times(&product, &factor, &WHOLE)?;
+        for factor in self.block_factors(&values, a.len().isqrt(), first + delays.len(), 0)? {
+            let mut series = Series::default();
+            for (key, monomial, c) in
+                factor.0.iter().flat_map(|(key, x)| x.terms().map(move |(m, c)| (key, m, c)))
+            {
+                let (mut key, mut rest) = (key.clone(), monomial.clone());
+                for (index, delay) in delays.iter().enumerate() {
+                    key.delay += &delay.scaled(&monomial.exponent(first + index).into());
+                    rest = rest.with_exponent(first + index, 0);
+                }
+                series.add_term(key, ComplexPoly::from_iter([(rest, c.clone())]));
+            }
+            product = self.meter.times(&product, &series, &WHOLE)?;
         }
         Ok(self.finish(product.into()))
+    }
+
+    fn dead_time(&mut self, expr: &Expr) -> Result<RealPoly> {
+        let (value, span) = (self.entry(expr)?, expr.span());
+        let delay = self
+            .real(&value, &span)?
+            .ok_or_else(|| ExprError::new("a dead time must be real", &span))?;
+        match self.formula_of(&delay) {
+            time if !time.is_constant() => self.dead_times.push(time),
+            _ if self.is_nonnegative(&delay) == Some(true) => {}
+            _ => return Err(ExprError::new("a dead time cannot be negative", &span)),
+        }
+        Ok(delay)
+    }
+
+    /// Factors of `det(sI - A)`, with denominators cleared. No atom may be added meanwhile.
+    pub(super) fn characteristic_factors(
+        &mut self,
+        entries: &[Fraction],
+        order: usize,
+    ) -> Result<Vec<Series>> {
+        self.block_factors(entries, order, self.scope.names.len() + self.atoms.len(), 0)
+    }
+
+    fn block_factors(
+        &mut self,
+        values: &[Fraction],
+        order: usize,
+        lag: usize,
+        longest: usize,
+    ) -> Result<Vec<Series>> {
+        let each = self.blocks(values, order)?.into_iter().map(|block| {
+            let row = |i: &usize| block.iter().map(|k| values[i * order + k].clone()).collect();
+            self.block_determinant(block.iter().map(row).collect(), lag, longest)
+        });
+        each.collect()
     }
 
     /// The strongly connected sets of states: the diagonal blocks of a block-triangular form.

@@ -7,12 +7,14 @@ mod constants;
 mod factors;
 mod fraction;
 mod functions;
+mod loops;
 mod matrix;
 mod outline;
 mod series;
 mod written;
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use dstab_arith::{ComplexRational, Rational};
 use dstab_proof::Budget;
@@ -20,21 +22,24 @@ use num_traits::One;
 
 use self::factors::Factors;
 use self::fraction::Fraction;
+use self::loops::{Known, Value};
 use self::outline::Meeting;
 use self::series::{Key, Meter, Series};
 use self::written::Parts;
+use crate::builtin::Builtin;
 use crate::formula::Shape;
 use crate::outline::Side;
+use crate::sampled::Sampling;
 use crate::scope::Binding;
-use crate::syntax::{Kind, Node, Operand};
+use crate::syntax::{Kind, Node, Operand, Source};
 use crate::{
-    ComplexPoly, Constant, Denominator, Expr, ExprError, Formula, QuasiPolynomial, RealPoly,
-    Result, Scope, Span,
+    ClosedLoop, ComplexPoly, Constant, Denominator, Expr, ExprError, Formula, QuasiPolynomial,
+    RealPoly, Result, Scope, Span,
 };
 
 pub(crate) struct Expander<'a> {
     scope: &'a Scope,
-    expr: &'a Expr,
+    expr: Source,
     meter: Meter<'a>,
     variable: Option<char>,
     atoms: Vec<Formula>,
@@ -50,15 +55,28 @@ pub(crate) struct Expander<'a> {
     dead_times: Vec<Formula>,
     denominators: Vec<Denominator>,
     nonzero: HashSet<ComplexPoly>,
+    /// The variable that coefficients are in.
+    time: char,
+    period: Option<Formula>,
+    samplings: Vec<Arc<Sampling>>,
+    is_bound_to_ranges: bool,
+    /// Blocks by their address and time, and matrices by their address. Each keeps that alive.
+    known: HashMap<(usize, char), (Arc<Expr>, Known)>,
+    matrices: HashMap<usize, (Arc<Expr>, Vec<Fraction>)>,
+    /// How many blocks in state space have been used, and how many minors formed.
+    state_blocks: usize,
+    minors: usize,
+    /// The levels of blocks that are being evaluated.
+    depth: usize,
 }
 
 impl<'a> Expander<'a> {
-    pub(crate) fn new(scope: &'a Scope, expr: &'a Expr, budget: &'a Budget) -> Self {
+    pub(crate) fn new(scope: &'a Scope, budget: &'a Budget) -> Self {
         Self {
             scope,
-            expr,
+            expr: Source::default(),
             meter: Meter::new(budget),
-            variable: None,
+            variable: scope.time,
             atoms: Vec::new(),
             atom_numbers: HashMap::new(),
             condensed: HashMap::new(),
@@ -69,11 +87,21 @@ impl<'a> Expander<'a> {
             dead_times: Vec::new(),
             denominators: Vec::new(),
             nonzero: HashSet::new(),
+            time: scope.time.unwrap_or('s'),
+            period: None,
+            samplings: Vec::new(),
+            is_bound_to_ranges: false,
+            known: HashMap::new(),
+            matrices: HashMap::new(),
+            state_blocks: 0,
+            minors: 0,
+            depth: 0,
         }
     }
 
-    pub(crate) fn constant(mut self) -> Result<Constant> {
-        let root = &self.expr.root;
+    pub(crate) fn constant(mut self, expr: &Expr) -> Result<Constant> {
+        self.expr = expr.source();
+        let root = &expr.root;
         let refusal = || ExprError::new("this value is undefined, or too large", &root.span);
         let [re, im] = match self.typed_formula(root) {
             Some(typed) => [typed, 0.into()],
@@ -85,22 +113,37 @@ impl<'a> Expander<'a> {
         Constant::new(re.checked(&root.span)?, im.checked(&root.span)?).ok_or_else(refusal)
     }
 
-    pub(crate) fn characteristic(mut self) -> Result<QuasiPolynomial> {
-        let value = self.value(&self.expr.root)?;
+    pub(crate) fn characteristic(mut self, expr: &Expr) -> Result<QuasiPolynomial> {
+        self.expr = expr.source();
+        let value = self.value(&expr.root)?;
         Ok(self.finish(value))
     }
 
-    pub(crate) fn feedback(mut self, controller: &'a Expr) -> Result<QuasiPolynomial> {
-        let span = self.expr.span();
-        self.side = Side::Plant;
-        let plant = self.value(&self.expr.root)?;
-        (self.expr, self.side) = (controller, Side::Controller);
-        let controller = self.value(&controller.root).map_err(ExprError::in_controller)?;
-        self.note_meeting([&plant, &controller], [Side::Plant, Side::Controller]);
-        let open = self.multiply(plant, controller, &span)?;
-        let mut summands = Some(vec![Parts::default()]);
-        let closed = self.add([Series::one().into(), open], &mut summands, &span)?;
-        Ok(self.finish(Self::with_summands(closed, summands, &span)))
+    fn both(&mut self, plant: &Expr, controller: &Expr) -> Result<[Value; 2]> {
+        (self.expr, self.side) = (plant.source(), Side::Plant);
+        let plant_value = self.block(&plant.root)?.without_places();
+        (self.expr, self.side) = (controller.source(), Side::Controller);
+        let controller = self.block(&controller.root).map_err(ExprError::in_controller)?;
+        self.expr = plant.source();
+        Ok([plant_value, controller.without_places()])
+    }
+
+    pub(crate) fn feedback(mut self, plant: &Expr, controller: &Expr) -> Result<QuasiPolynomial> {
+        let [g, h] = self.both(plant, controller)?;
+        let function = self.closed_loop(g, h, &plant.span())?;
+        Ok(self.finish(function))
+    }
+
+    pub(crate) fn loop_of(mut self, plant: &Expr, controller: &Expr) -> Result<ClosedLoop> {
+        let [g, h] = self.both(plant, controller)?;
+        let Some(matrix) = self.closed_states(&g, &h, &plant.span())? else {
+            let function = self.closed_loop(g, h, &plant.span())?;
+            return Ok(ClosedLoop::Function(self.finish(function).into()));
+        };
+        let whole =
+            Arc::new(Expr::applying(Builtin::ClosedStates, [plant.clone(), controller.clone()]));
+        let entries = (0..matrix.entries.len()).map(|index| Expr::element(&whole, index)).collect();
+        Ok(ClosedLoop::States { entries, variable: self.symbol(), period: self.period })
     }
 
     /// The numerator of `value`.
@@ -115,6 +158,8 @@ impl<'a> Expander<'a> {
             denominators: self.denominators,
             dead_times: self.dead_times,
             outline,
+            period: self.period,
+            is_bound_to_ranges: self.is_bound_to_ranges,
         };
         result.tidied()
     }
@@ -123,7 +168,8 @@ impl<'a> Expander<'a> {
         self.variable.unwrap_or('s')
     }
 
-    fn value(&mut self, node: &Node) -> Result<Fraction> {
+    /// The value of a node that is itself no block, though its arguments may be.
+    fn scalar(&mut self, node: &Node) -> Result<Fraction> {
         let span = &node.span;
         Ok(match &node.kind {
             Kind::Number(value) => ComplexPoly::constant(value.clone().into()).into(),
@@ -136,16 +182,26 @@ impl<'a> Expander<'a> {
             Kind::Product(all) => self.product(all, span)?,
             Kind::Power(pair) => self.power(pair, span)?,
             Kind::Call(function, argument) => self.call(*function, argument, span)?,
+            Kind::Apply(..) | Kind::Matrix(_) | Kind::Embedded(_) | Kind::Element(..) => {
+                self.value(node)?
+            }
         })
     }
 
     fn sum(&mut self, terms: &[Operand<Node>], span: &Span) -> Result<Fraction> {
-        let (mut sum, mut summands) = (Fraction::from(Series::default()), Some(Vec::new()));
+        let each = terms.iter().map(|term| {
+            let value = self.value(&term.value)?;
+            Ok(if term.inverted { value.negated() } else { value })
+        });
+        let values = each.collect::<Result<_>>()?;
+        self.total(values, span)
+    }
+
+    fn total(&mut self, terms: Vec<Fraction>, span: &Span) -> Result<Fraction> {
+        let (mut sum, mut summands) = (Fraction::zero(), Some(Vec::new()));
         for term in terms {
             self.meter.poll(span)?;
-            let value = self.value(&term.value)?;
-            let value = if term.inverted { value.negated() } else { value };
-            sum = self.add([sum, value], &mut summands, span)?;
+            sum = self.add([sum, term], &mut summands, span)?;
         }
         Ok(Self::with_summands(sum, summands, span))
     }
@@ -188,14 +244,10 @@ impl<'a> Expander<'a> {
             (None, "j" | "i") => ComplexPoly::constant(ComplexRational::i()),
             (None, "pi") => atoms::complex(&self.atom(Formula::new(Shape::Pi), span)?),
             (None, "s" | "z") => {
-                let letter = if name == "s" { 's' } else { 'z' };
-                if *self.variable.get_or_insert(letter) != letter {
-                    return Err(ExprError::new("`s` and `z` cannot be used together", span)
-                        .with_help("use `s` for continuous time, or `z` for discrete time"));
-                }
+                self.claim(if name == "s" { 's' } else { 'z' }, span)?;
                 return Ok(Series::term(Key::power_of_s(Rational::ONE), ComplexPoly::one()));
             }
-            (None, _) => return Err(self.scope.unknown(name, span)),
+            _ => return Err(self.scope.unknown(name, span)),
         };
         Ok(coefficient.into())
     }

@@ -40,6 +40,16 @@ impl Key {
         Self::power_of_s(Rational::ZERO)
     }
 
+    /// The power, if it is a natural number and there is nothing else.
+    pub(super) fn natural_power(&self) -> Option<usize> {
+        let is_plain = self.symbolic.is_zero() && self.delay.is_zero() && self.power.is_int();
+        is_plain.then(|| usize::try_from(self.power.numerator()).ok())?
+    }
+
+    pub(super) fn inverse(&self) -> Self {
+        Self { power: -&self.power, symbolic: -self.symbolic.clone(), delay: -self.delay.clone() }
+    }
+
     pub(super) fn order(&self) -> RealPoly {
         let mut order = self.symbolic.clone();
         order.add_term(Monomial::default(), self.power.clone());
@@ -90,6 +100,11 @@ impl Series {
             check_bits(sample.map(|term| complex_bits(term.1)).max().unwrap_or(0), span)?;
         }
         Ok(())
+    }
+
+    /// Times one term with the coefficient 1.
+    pub(super) fn shifted(&self, by: &Key) -> Self {
+        Self(self.0.iter().map(|(key, c)| (key.times(by), c.clone())).collect())
     }
 
     pub(super) fn into_terms(self) -> Vec<Term> {
@@ -203,6 +218,9 @@ impl<'a> Meter<'a> {
         if a_degree + b_degree > limits::DEGREE {
             return Err(degree_too_high(span));
         }
+        if let Some((first, second)) = a.0.keys().next_back().zip(b.0.keys().next_back()) {
+            check_power(&(&first.power + &second.power), span)?;
+        }
         let weight = 1 + (a_bits / 64) * (b_bits / 64) / 512;
         let cost = a_count.saturating_mul(b_count).saturating_mul(weight);
         self.products = self.products.saturating_add(cost);
@@ -230,7 +248,6 @@ impl<'a> Meter<'a> {
             }
         }
         product.0.retain(|_, coefficient| !coefficient.is_zero());
-        product.0.last_key_value().map_or(Ok(()), |(key, _)| check_power(&key.power, span))?;
         Ok(product)
     }
 }

@@ -7,14 +7,20 @@ use dstab_poly::Monomial;
 use super::series::{Series, common, quotient};
 use crate::Span;
 
+/// The most factors, counted with their powers, and levels of sums that are recorded.
+const MOST_FACTORS: usize = 4096;
+const MOST_LEVELS: usize = 32;
+
 /// One factor of a numerator.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Part {
     pub(super) value: Series,
     /// The products that it is the sum of; none if it reads better multiplied out.
     pub(super) summands: Vec<Parts>,
     /// Where it was typed, if it was.
     pub(super) span: Option<Span>,
+    /// The levels of summands.
+    depth: usize,
 }
 
 /// A product of powers of parts.
@@ -27,7 +33,21 @@ impl Parts {
     }
 
     pub(super) fn sum(value: Series, summands: Vec<Self>, span: Option<&Span>) -> Self {
-        Self(vec![(Rc::new(Part { value, summands, span: span.cloned() }), 1)])
+        let inner = summands.iter().flat_map(|parts| &parts.0).map(|power| power.0.depth + 1).max();
+        let (summands, depth) = inner
+            .filter(|depth| *depth <= MOST_LEVELS)
+            .map_or((Vec::new(), 0), |depth| (summands, depth));
+        Self(vec![(Rc::new(Part { value, summands, span: span.cloned(), depth }), 1)])
+    }
+
+    /// `None` if there are too many to keep, as where blocks square each other.
+    pub(super) fn without_places(self) -> Option<Self> {
+        let count = self.0.iter().fold(0_usize, |count, power| count.saturating_add(power.1));
+        let unplaced = |(part, exponent): (Rc<Part>, usize)| match part.span {
+            Some(_) => (Rc::new(Part { span: None, ..Rc::unwrap_or_clone(part) }), exponent),
+            None => (part, exponent),
+        };
+        (count <= MOST_FACTORS).then(|| Self(self.0.into_iter().map(unplaced).collect()))
     }
 
     pub(super) fn include(&mut self, other: &Self) {

@@ -1,12 +1,18 @@
 //! Tokens to a syntax tree, by recursive descent.
 
+mod blocks;
+
 use std::sync::Arc;
 
+use crate::builtin::Builtin;
 use crate::lexer::{Token, token_at};
 use crate::syntax::{Function, Kind, Node, Operand};
 use crate::{Expr, ExprError, Result, Span, limits};
 
-pub(crate) fn parse(text: &str) -> Result<Expr> {
+/// Whether a name is declared; `None` where the notation of blocks is not read.
+type Declared<'a> = Option<&'a dyn Fn(&str) -> bool>;
+
+pub(crate) fn parse(text: &str, declared: Declared<'_>, reads_vectors: bool) -> Result<Expr> {
     if text.len() > limits::TEXT_BYTES {
         let message = format!("an expression may have {} bytes at most", limits::TEXT_BYTES);
         return Err(ExprError::new(message, &(0..0)));
@@ -16,7 +22,18 @@ pub(crate) fn parse(text: &str) -> Result<Expr> {
         return Err(ExprError::new("the expression is empty", &span));
     }
     let shared = text.into();
-    let mut parser = Parser { text, shared, token, span, end: 0, depth: 0, intervals: Vec::new() };
+    let mut parser = Parser {
+        text,
+        shared,
+        token,
+        span,
+        end: 0,
+        depth: 0,
+        intervals: Vec::new(),
+        declared,
+        reads_vectors,
+        is_in_row: false,
+    };
     let root = parser.sum()?;
     let equals = parser.span.start;
     if parser.eat('=')? {
@@ -32,7 +49,7 @@ pub(crate) fn parse(text: &str) -> Result<Expr> {
     if parser.token != Token::End {
         return Err(parser.unexpected("an operator"));
     }
-    Ok(Expr { text: parser.shared, root, intervals: parser.intervals, intervals_before: 0 })
+    Ok(Expr { intervals: parser.intervals, ..Expr::of(parser.shared, root) })
 }
 
 struct Parser<'a> {
@@ -44,6 +61,11 @@ struct Parser<'a> {
     end: usize,
     depth: usize,
     intervals: Vec<(Span, [Expr; 2])>,
+    declared: Declared<'a>,
+    /// Whether square brackets never hold an uncertain number here.
+    reads_vectors: bool,
+    /// Whether a blank may end an entry of a matrix here.
+    is_in_row: bool,
 }
 
 impl<'a> Parser<'a> {
@@ -78,6 +100,9 @@ impl<'a> Parser<'a> {
                     .with_help("write a decimal point, not a decimal comma: `0.5`");
             }
             Token::Symbol(c @ (')' | ']')) if self.depth == 0 => format!("`{c}` closes no bracket"),
+            Token::Symbol(c @ (';' | '\'')) => {
+                format!("unexpected character `{}`", c.escape_debug())
+            }
             Token::Number(_) => format!("expected {expected} before this number"),
             _ => format!("expected {expected}, found `{}`", &self.text[self.span.clone()]),
         };
@@ -98,7 +123,9 @@ impl<'a> Parser<'a> {
     fn sum(&mut self) -> Result<Node> {
         let start = self.span.start;
         let mut terms = vec![Operand::new(false, self.product()?)];
-        while let Token::Symbol(sign @ ('+' | '-')) = self.token {
+        while let Token::Symbol(sign @ ('+' | '-')) = self.token
+            && !self.at_next_entry()
+        {
             self.advance()?;
             terms.push(Operand::new(sign == '-', self.product()?));
         }
@@ -110,7 +137,7 @@ impl<'a> Parser<'a> {
     }
 
     fn at_juxtaposed_factor(&self) -> bool {
-        matches!(self.token, Token::Name(_) | Token::Symbol('(' | '['))
+        matches!(self.token, Token::Name(_) | Token::Symbol('(' | '[')) && !self.at_next_entry()
     }
 
     fn product(&mut self) -> Result<Node> {
@@ -151,7 +178,10 @@ impl<'a> Parser<'a> {
 
     fn power(&mut self) -> Result<Node> {
         let start = self.span.start;
-        let base = self.primary()?;
+        let mut base = self.primary()?;
+        if self.declared.is_some() && self.eat('\'')? {
+            base = self.node(start, Kind::Apply(Builtin::Transpose, vec![base]));
+        }
         let exponent = if let Token::Superscript(value) = &self.token {
             let node = Node { kind: Kind::Number(value.clone()), span: self.span.clone() };
             self.advance()?;
@@ -177,11 +207,13 @@ impl<'a> Parser<'a> {
         let span = self.span.clone();
         let kind = match &self.token {
             Token::Symbol('(') => return self.nested(Self::bracketed),
+            Token::Symbol('[') if self.at_matrix() => return self.nested(Self::matrix),
             Token::Symbol('[') => return self.nested(Self::interval),
             Token::Number(value) => Kind::Number(value.clone()),
-            Token::Name(name) => match Function::named(name) {
-                Some(function) => return self.call(function),
-                None => Kind::Name((*name).to_owned()),
+            &Token::Name(name) => match (Function::named(name), self.application(name)?) {
+                (Some(function), _) => return self.call(function),
+                (None, Some(node)) => return Ok(node),
+                (None, None) => Kind::Name(name.to_owned()),
             },
             _ => return Err(self.unexpected("a number, a name or a bracket")),
         };
@@ -210,8 +242,10 @@ impl<'a> Parser<'a> {
 
     fn bracketed(&mut self) -> Result<Node> {
         let opening = self.span.clone();
+        let outer = std::mem::take(&mut self.is_in_row);
         self.advance()?;
         let inner = self.sum()?;
+        self.is_in_row = outer;
         self.close(')', &opening)?;
         Ok(self.node(opening.start, inner.kind))
     }
@@ -240,7 +274,7 @@ impl<'a> Parser<'a> {
             return Err(ExprError::new("the ends of an uncertain number must be constant", inner));
         }
         let text = &self.shared;
-        let end = |root| Expr { text: text.clone(), root, intervals: vec![], intervals_before: 0 };
+        let end = |root| Expr::of(text.clone(), root);
         self.intervals.push((opening.start..self.end, [lo, hi].map(end)));
         Ok(self.node(opening.start, Kind::Interval(index)))
     }

@@ -137,6 +137,17 @@ impl Arithmetic for Jet {
         let value = self.value.clone().pow(exponent.value.clone());
         Self::chain(value, &[(&self, y * x.pow(y - 1.0)), (&exponent, x.pow(y) * x.ln())])
     }
+    fn ramp(self) -> Self {
+        self.through(Affine::ramp, Interval::new(f64::from(self.range().lo() >= 0.0), 1.0))
+    }
+    fn bounds(&self) -> Interval {
+        self.range()
+    }
+    fn remainder(bound: f64, inputs: &[&Self]) -> Self {
+        let values: Vec<_> = inputs.iter().map(|x| &x.value).collect();
+        let slopes: Vec<_> = inputs.iter().map(|&x| (x, Interval::new(-bound, bound))).collect();
+        Self::chain(Affine::remainder(bound, &values), &slopes)
+    }
     fn sqrt(self) -> Self {
         self.through(Affine::sqrt, Interval::point(0.5) / self.range().sqrt())
     }

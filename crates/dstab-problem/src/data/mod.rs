@@ -36,6 +36,7 @@ type Reading<T> = std::result::Result<T, String>;
 /// The shape that the rest of the problem asks of a matrix.
 #[derive(Clone, Copy)]
 pub(crate) enum Wanted {
+    Any,
     Square,
     Rows(usize),
     Columns(usize),
@@ -45,6 +46,7 @@ pub(crate) enum Wanted {
 impl Wanted {
     pub(crate) fn fits(self, shape: (usize, usize)) -> bool {
         match self {
+            Self::Any => true,
             Self::Square => shape.0 == shape.1,
             Self::Rows(rows) => shape.0 == rows,
             Self::Columns(columns) => shape.1 == columns,

@@ -60,14 +60,10 @@ impl Coefficients {
     }
 
     /// The variables and the products at a point, in any arithmetic.
-    fn evaluate<T: Arithmetic>(
-        &self,
-        parameters: &[T],
-        eval: fn(&Formula, &[T]) -> T,
-    ) -> (Vec<T>, Vec<T>) {
+    fn evaluate<T: Arithmetic>(&self, parameters: &[T], is_defined: bool) -> (Vec<T>, Vec<T>) {
         let unknown = || T::constant(Interval::UNKNOWN);
         let parameter = |index: usize| parameters.get(index).cloned().unwrap_or_else(unknown);
-        let atoms = self.atoms.iter().map(|atom| eval(atom, parameters));
+        let atoms = Formula::eval_each(&self.atoms, parameters, is_defined);
         let variables: Vec<T> = (0..self.parameter_count).map(parameter).chain(atoms).collect();
         let mut values = Vec::with_capacity(self.products.len() + 1);
         values.push(T::constant(Interval::ONE));
@@ -80,13 +76,13 @@ impl Coefficients {
 
     /// The values at a point, in floats.
     pub fn approx(&self, parameters: &[f64]) -> Vec<Complex64> {
-        let (_, values) = self.evaluate(parameters, Formula::eval_where_defined);
+        let (_, values) = self.evaluate(parameters, true);
         self.sums.iter().map(|sum| sum.iter().map(|&(k, _, c)| c * values[k]).sum()).collect()
     }
 
     /// Holds the values on a box.
     pub fn enclose(&self, parameters: &[Interval]) -> Vec<ComplexInterval> {
-        let (_, values) = self.evaluate(parameters, Formula::eval);
+        let (_, values) = self.evaluate(parameters, false);
         let zero = ComplexInterval::from(Interval::ZERO);
         self.sums
             .iter()
@@ -96,7 +92,7 @@ impl Coefficients {
 
     /// The gradient of `Σ weights[i]·polynomial[i]` at a point, in floats.
     pub fn approx_gradient(&self, parameters: &[f64], weights: &[Complex64]) -> Vec<Complex64> {
-        let (variables, values) = self.evaluate(parameters, Formula::eval_where_defined);
+        let (variables, values) = self.evaluate(parameters, true);
         let mut pulls = vec![Complex64::ZERO; values.len()];
         for (sum, weight) in self.sums.iter().zip(weights) {
             sum.iter().for_each(|&(k, _, c)| pulls[k] += c * weight);
@@ -149,7 +145,7 @@ pub fn atoms_of(function: &QuasiPolynomial) -> Option<Dependents> {
     let atoms = function.atoms().to_vec();
     let inputs = atoms.iter().flat_map(Formula::parameters).collect();
     let enclose = move |free: &[Affine], out: &mut Vec<Affine>| {
-        out.extend(atoms.iter().map(|atom| atom.eval_where_defined(free)))
+        out.extend(Formula::eval_each(&atoms, free, true))
     };
     (!function.atoms().is_empty()).then(|| Dependents::new(inputs, enclose))
 }

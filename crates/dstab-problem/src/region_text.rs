@@ -1,9 +1,11 @@
 //! The text of a region, by recursive descent. `!` binds tightest, then `&`, then `|`.
 
-use dstab_arith::Complex;
+use dstab_arith::{Complex, Rational};
+use dstab_expr::{Constant, Formula};
 use dstab_region::{Region, RegionError};
 
 use crate::error::Place;
+use crate::model::Model;
 use crate::text::{Evaluator, Text};
 use crate::{ProblemError, Result};
 
@@ -31,22 +33,39 @@ const SHAPES: [(&str, &[&str]); 16] = [
     ("sampled_natural_frequency", &["w", "period"]),
 ];
 
+/// The region for the poles of `model`. If it is a decay rate and the period varies, it is the unit
+/// disk, and comes with the `rate × period` by which the poles are to be scaled.
 pub(crate) fn read(
     text: Option<&Text>,
-    variable: char,
+    model: &Model,
     evaluator: &mut Evaluator<'_>,
-) -> Result<Region> {
+) -> Result<(Region, Option<Formula>)> {
+    let (variable, period) = (model.variable(), model.period());
     let Some(text) = text else {
-        return Ok(if variable == 'z' { Region::schur() } else { Region::hurwitz() });
+        return Ok((if variable == 'z' { Region::schur() } else { Region::hurwitz() }, None));
     };
-    let mut parser = Parser { text, variable, evaluator, at: 0, shapes: 0 };
+    let mut parser = Parser { text, variable, period, growth: None, evaluator, at: 0, shapes: 0 };
     let region = parser.union(0)?;
-    if parser.peek().is_some() { Err(parser.expected("`&` or `|`")) } else { Ok(region) }
+    if parser.peek().is_some() {
+        return Err(parser.expected("`&` or `|`"));
+    }
+    match parser.growth.is_some() && (parser.shapes > 1 || text.value.contains('!')) {
+        true => Err(varying_period(&text.place)),
+        false => Ok((region, parser.growth)),
+    }
+}
+
+fn varying_period(place: &Place) -> ProblemError {
+    place.error("this region needs a fixed period").with_help(
+        "a period that varies goes with `damping` and `overshoot`, or with one `decay` or `settling_time` alone",
+    )
 }
 
 struct Parser<'a, 'b> {
     text: &'a Text,
     variable: char,
+    period: Option<&'a Formula>,
+    growth: Option<Formula>,
     evaluator: &'a mut Evaluator<'b>,
     at: usize,
     shapes: usize,
@@ -160,7 +179,7 @@ impl Parser<'_, '_> {
         }
         self.at += name.len();
         let (place, names) = (self.since(start), SHAPES.map(|shape| shape.0));
-        let Some((_, slots)) = SHAPES.iter().find(|shape| shape.0 == name) else {
+        let Some(&(_, mut slots)) = SHAPES.iter().find(|shape| shape.0 == name) else {
             return Err(place.error(format!("unknown region `{name}`")).suggesting(name, &names));
         };
         self.shapes += 1;
@@ -169,13 +188,17 @@ impl Parser<'_, '_> {
         }
         let twin = match name.strip_prefix("sampled_") {
             Some(continuous) => (self.variable == 's').then(|| continuous.to_owned()),
-            None => (self.variable == 'z' && name != "damping").then(|| format!("sampled_{name}")),
+            None => (self.variable == 'z' && name != "damping" && self.period.is_none())
+                .then(|| format!("sampled_{name}")),
         };
         if let Some(twin) = twin.filter(|twin| names.contains(&twin.as_str())) {
             let error = place.error(format!("`{name}` is not for a system in `{}`", self.variable));
             return Err(error.with_help(format!("use `{twin}`")));
         }
         let arguments = if self.eat('(') { self.arguments()? } else { vec![] };
+        if self.period.is_some() && slots.last() == Some(&"period") && arguments.len() == 1 {
+            slots = &slots[..1];
+        }
         let least = slots.iter().filter(|slot| !slot.starts_with('[')).count();
         if !(least..=slots.len()).contains(&arguments.len()) {
             let message = match slots.join(", ") {
@@ -196,14 +219,69 @@ impl Parser<'_, '_> {
             );
         }
         let mut values = Vec::new();
-        for (text, slot) in arguments.iter().zip(*slots) {
+        for (text, slot) in arguments.iter().zip(slots) {
             let value = self.evaluator.constant(text)?;
             if value.as_real().is_none() && !matches!(*slot, "c" | "p" | "n") {
                 return Err(text.place.error("expected a real number"));
             }
             values.push(value);
         }
-        build(name, &values).map_err(|error| self.since(start).error(error.to_string()))
+        let place = self.since(start);
+        let name = match self.period {
+            Some(period) if values.len() == 1 || name == "hurwitz" => {
+                self.sampled(name, &mut values, period, &place)?
+            }
+            _ => name,
+        };
+        build(name, &values).map_err(|error| place.error(error.to_string()))
+    }
+
+    /// The shape in `z` that one in `s` becomes with this period, and its arguments.
+    fn sampled<'n>(
+        &mut self,
+        name: &'n str,
+        values: &mut Vec<Constant>,
+        period: &Formula,
+        place: &Place,
+    ) -> Result<&'n str> {
+        let constant = |text: String| {
+            self.evaluator
+                .scope
+                .constant(&Text::generated(&text, place.clone()).parse()?, self.evaluator.budget)
+                .map_err(|error| place.error(error.message()))
+        };
+        let fixed = Constant::new(period.clone(), 0.into());
+        Ok(match (name.strip_prefix("sampled_").unwrap_or(name), fixed) {
+            ("hurwitz", _) => "schur",
+            ("damping", _) => "sampled_damping",
+            ("overshoot", _) => "sampled_overshoot",
+            ("settling_time", Some(period)) => {
+                values.push(period);
+                "sampled_settling_time"
+            }
+            ("natural_frequency", period) => {
+                values.push(period.ok_or_else(|| varying_period(place))?);
+                "sampled_natural_frequency"
+            }
+            ("decay", Some(period)) => {
+                *values = vec![
+                    Rational::ZERO.into(),
+                    constant(format!("exp(-({})*({period}))", values[0]))?,
+                ];
+                "disk"
+            }
+            (kind @ ("decay" | "settling_time"), None) => {
+                build(kind, values).map_err(|error| place.error(error.to_string()))?;
+                let rate = if kind == "decay" {
+                    values[0].clone()
+                } else {
+                    constant(format!("ln(50)/({})", values[0]))?
+                };
+                self.growth = Some(&rate.formulas().re * period);
+                "schur"
+            }
+            _ => name,
+        })
     }
 }
 
@@ -212,7 +290,7 @@ fn size(region: &Region) -> usize {
 }
 
 /// `name` is one of [`SHAPES`], and `values` fit its arguments.
-fn build(name: &str, values: &[dstab_expr::Constant]) -> std::result::Result<Region, RegionError> {
+fn build(name: &str, values: &[Constant]) -> std::result::Result<Region, RegionError> {
     let real = |index: usize| values[index].re();
     let complex = |index: usize| Complex::new(values[index].re(), values[index].im());
     match name {

@@ -112,6 +112,7 @@ impl QuasiPolynomial {
             let sum = signed_sum(each.collect::<Option<Vec<_>>>()?);
             texts.push(match exponent {
                 1 if factors.len() == 1 && first == "1" && !is_negative => sum,
+                1 if !sum.contains([' ', '-', '/']) => sum,
                 1 => format!("({sum})"),
                 _ => format!("({sum})^{exponent}"),
             });

@@ -11,6 +11,9 @@ use crate::fold::small_integer;
 use crate::outline::Outline;
 use crate::{ComplexPoly, Expr, ExprError, Formula, RealPoly, Scope, Span, check_name};
 
+/// A longer function is not searched for factors.
+const MOST_FACTORED_TERMS: usize = 2000;
+
 /// One term, `coefficient · s^order · exp(-delay · s)`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Term {
@@ -291,6 +294,27 @@ impl QuasiPolynomial {
         self.with_coefficients(
             origin.into_iter().chain(simple.coefficients().iter().cloned()).collect(),
         )
+    }
+
+    /// Two polynomials with constant leading coefficients whose product it is exactly, of which both
+    /// vary and one lacks a parameter; `None` if none are quickly found. Decoupled loops give these.
+    pub fn independent_factors(&self) -> Option<[Self; 2]> {
+        let (count, s) = (self.parameter_count(), self.parameter_count() + self.atoms.len());
+        let monomials = self.terms.iter().flat_map(|term| term.coefficient.terms());
+        let is_fit = monomials.clone().any(|term| term.0.powers().count() > 1);
+        (is_fit && monomials.count() <= MOST_FACTORED_TERMS).then_some(())?;
+        let ascending = self.as_polynomial()?;
+        ascending.last()?.as_constant()?;
+        let whole = MultiPoly::from_powers_of(s, &ascending);
+        whole.variables().into_iter().filter(|&v| v < count).find_map(|parameter| {
+            let lead = whole.in_powers_of(parameter).coefficients().last()?.clone();
+            let varies = |p: &ComplexPoly| p.variables().first().is_some_and(|&v| v < count);
+            let [factor, rest, _] = varies(&lead).then(|| whole.common_factor(&lead, s))??;
+            (varies(&factor) && rest.degree_in(s) > 0).then(|| {
+                [factor, rest]
+                    .map(|p| self.with_coefficients(p.in_powers_of(s).coefficients().to_vec()))
+            })
+        })
     }
 
     /// The function times `exp(delay s)`, which has the same roots.

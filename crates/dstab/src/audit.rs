@@ -124,9 +124,8 @@ pub(crate) fn bracket(bracket: &Bracket) -> Result<(), Error> {
 /// A margin's ends, and the set that its lower end proves.
 pub(crate) fn margin(task: &Task<'_>, found: &Bracket, budget: &Budget) -> Result<(), Error> {
     bracket(found)?;
-    // A polytope grows by its vertices, and not by its coordinates.
     let factor = Rational::try_from(found.lower().next_down()).ok();
-    let factor = factor.filter(|x| *x > Rational::ZERO && task.problem.polytope().is_none());
+    let factor = factor.filter(|x| *x > Rational::ZERO && !crate::methods::grows_as_a_whole(task));
     let sets = factor.filter(|_| !task.set.is_empty()).and_then(|x| task.set.scaled(&x).ok());
     stable_sets(task, sets.as_slice(), budget)
 }

@@ -31,7 +31,7 @@ pub use dstab_map as paving;
 pub use dstab_plot as plot;
 pub use dstab_poly as poly;
 pub use dstab_problem as problem;
-pub use dstab_problem::Problem;
+pub use dstab_problem::{Block, Problem, ProblemBuilder, Uncertainty};
 pub use dstab_proof as proof;
 pub use dstab_proof::{Bracket, Budget, Progress, Reason, Stop, Verdict, Witness};
 pub use dstab_radius as radius;

@@ -7,6 +7,7 @@
 use dstab_proof::{Budget, Reason, Stop};
 
 use crate::methods::{Cost, PROVERS, Prover};
+use crate::system::FULL_BLOCK;
 use crate::task::Task;
 use crate::{Error, Method};
 
@@ -69,6 +70,9 @@ pub(crate) fn answer<A: Answer>(
     ask: impl Fn(&dyn Prover, Option<&A>, &Budget) -> Result<A, Error>,
 ) -> Result<A, Error> {
     let (mut waiting, mut best, mut refusal) = (entries(task)?, None::<(A, u8)>, None);
+    if let Some(first) = waiting.first().filter(|_| task.problem.has_matrix_uncertainty()) {
+        return A::nothing(task, first.prover.method(), Reason::Inconclusive(FULL_BLOCK.into()));
+    }
     // Once an exact method has given up, the problem is on an edge, and the others get one try each.
     let mut is_last_round = false;
     while !waiting.is_empty() {

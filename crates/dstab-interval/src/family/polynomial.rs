@@ -56,6 +56,8 @@ pub struct PolynomialFamily {
     numeric: Coefficients,
     /// A typical modulus of the roots, where a line is parted into a near and a far arc.
     pub(crate) scale: f64,
+    /// Families whose product it is; none if it was not found to split.
+    factors: OnceLock<Vec<Self>>,
     boundary: OnceLock<Result<Boundary, Reason>>,
     plane: OnceLock<Option<Form>>,
 }
@@ -123,7 +125,7 @@ impl PolynomialFamily {
             }
             _ => 1.0,
         };
-        let (boundary, plane) = Default::default();
+        let (factors, boundary, plane) = Default::default();
         Ok(Self {
             written: function.clone(),
             has_sharp_roots: false,
@@ -134,6 +136,7 @@ impl PolynomialFamily {
             exponent,
             numeric,
             scale,
+            factors,
             boundary,
             plane,
         })
@@ -163,6 +166,26 @@ impl PolynomialFamily {
         (!pinned.terms().is_empty()).then(|| roots_of(&pinned, &self.region, budget)).transpose()
     }
 
+    /// A product vanishes where a factor does. Where both nearly do, it is far harder to bound.
+    fn charts(&self, set: &ParameterSet, budget: &Budget) -> Result<Vec<Chart>, Reason> {
+        let factors = self.factors.get_or_init(|| {
+            let family = |factor| Self::new(factor, self.region.clone(), set).ok();
+            let both = self.function.independent_factors();
+            both.and_then(|both| both.into_iter().map(family).collect()).unwrap_or_default()
+        });
+        if let [first, second] = &factors[..] {
+            return Ok([first.charts(set, budget)?, second.charts(set, budget)?].concat());
+        }
+        let boundary = match self.boundary.get() {
+            Some(boundary) => boundary,
+            None => match Boundary::new(self, budget) {
+                Err(stopped @ Reason::Stopped(_)) => return Err(stopped),
+                built => self.boundary.get_or_init(|| built),
+            },
+        };
+        boundary.as_ref().map_err(Reason::clone)?.charts(self, set)
+    }
+
     /// The highest degree of a member.
     pub fn degree(&self) -> usize {
         self.exact.len().saturating_sub(1)
@@ -186,14 +209,7 @@ impl Family for PolynomialFamily {
 
     fn boundary(&self, set: &ParameterSet, budget: &Budget) -> Result<Vec<Chart>, Reason> {
         let mut charts = guards(&self.function, set, budget)?;
-        let boundary = match self.boundary.get() {
-            Some(boundary) => boundary,
-            None => match Boundary::new(self, budget) {
-                Err(stopped @ Reason::Stopped(_)) => return Err(stopped),
-                built => self.boundary.get_or_init(|| built),
-            },
-        };
-        charts.extend(boundary.as_ref().map_err(Reason::clone)?.charts(self, set)?);
+        charts.extend(self.charts(set, budget)?);
         Ok(charts)
     }
 

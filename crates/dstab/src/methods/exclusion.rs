@@ -39,7 +39,7 @@ impl Prover for Exclusion {
     }
 
     fn margin(&self, task: &Task<'_>, proved: f64, budget: &Budget) -> Result<MarginReport, Error> {
-        if task.problem.polytope().is_some() {
+        if growth::is_needed(task) {
             return growth::by_checks(self, task, proved, budget);
         }
         let (family, tolerance) = (task.system(budget)?.family(), task.options.tolerance());

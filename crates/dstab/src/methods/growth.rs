@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use dstab_arith::Rational;
-use dstab_exclusion::{ParameterSet, margin_by};
+use dstab_exclusion::{ParameterSet, check_nominal, margin_by};
 use dstab_proof::{Bracket, Budget, Reason, Verdict, Witness};
 use dstab_radius::Analysis;
 
@@ -14,8 +14,16 @@ use crate::{Error, MarginReport, Method, state_space};
 /// Where [`margin_by`] gives up looking for a failure.
 pub(crate) const LARGEST_FACTOR: f64 = 1e12;
 
-/// The verdict on a state matrix's nominal member, without its perturbation.
+/// Whether the problem itself must grow, and not only its set of parameters.
+pub(crate) fn is_needed(task: &Task<'_>) -> bool {
+    task.problem.polytope().is_some() || task.problem.is_bound_to_ranges()
+}
+
+/// The verdict on the nominal member, without any perturbation.
 pub(super) fn nominal_verdict(task: &Task<'_>, budget: &Budget) -> Result<Verdict, Error> {
+    if task.problem.state_matrix().is_none() {
+        return Ok(check_nominal(task.system(budget)?.family(), &task.set, budget));
+    }
     let system = state_space(task.problem)?;
     Ok(Analysis::new(&system, task.problem.region(), &task.set).check_nominal(budget))
 }
@@ -70,7 +78,8 @@ pub(super) fn margin(
     Ok(MarginReport { scale, ..MarginReport::new(bracket, method) })
 }
 
-/// A polytope grows about its centroid, while its coordinates stay in `[0, 1]`. Factors up to
+/// A polytope grows about its centroid, while its coordinates stay in `[0, 1]`, and a sampled dead
+/// time raises the degree. Factors up to
 /// `proved` are known to be stable.
 pub(super) fn by_checks(
     prover: &dyn Prover,
@@ -85,7 +94,7 @@ pub(super) fn by_checks(
         let grown = task.problem.grown(factor, budget)?;
         Ok(prover.check(&Task::new(Question::Check, &grown, task.options)?, budget)?.verdict)
     })?;
-    if report.bracket.upper() == Some(0.0) {
+    if report.bracket.upper() == Some(0.0) && task.problem.state_matrix().is_some() {
         // The nominal member's poles come from the matrix.
         report.method = Method::Sweep;
     }

@@ -42,9 +42,9 @@ impl Prover for Kharitonov {
     }
 
     fn margin(&self, task: &Task<'_>, proved: f64, budget: &Budget) -> Result<MarginReport, Error> {
-        match task.problem.polytope() {
-            Some(_) => growth::by_checks(self, task, proved, budget),
-            None => margin_by_test(TEST, task, budget),
+        match growth::is_needed(task) {
+            true => growth::by_checks(self, task, proved, budget),
+            false => margin_by_test(TEST, task, budget),
         }
     }
 

@@ -14,7 +14,7 @@ use dstab_proof::Budget;
 use dstab_radius::DelayTest;
 
 pub use self::delay_tests::DelayFigures;
-pub(crate) use self::growth::LARGEST_FACTOR;
+pub(crate) use self::growth::{LARGEST_FACTOR, is_needed as grows_as_a_whole};
 pub use self::kharitonov::interval_design;
 pub(crate) use self::lmi::Proof;
 use crate::system::expansion_work;

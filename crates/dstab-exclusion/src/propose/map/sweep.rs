@@ -136,7 +136,9 @@ impl<'a> Guide<'a> {
         };
         let deepest = *aim.target.vertices.iter().min_by(by_height).unwrap_or(&aim.target.anchor);
         let depth = (-clearance.approx_at(&deepest) - doubt) / width;
-        let engulfs_anchor = at_anchor < -doubt && across < NEARLY_STRAIGHT;
+        // A screen's zeros need not be roots.
+        let is_telling = across < NEARLY_STRAIGHT && !examiner.atlas.is_screened(piece);
+        let engulfs_anchor = at_anchor < -doubt && is_telling;
         // A dependent variable's error may be the cell's doing, and then splitting gains nothing.
         let blur = doubt + across * width;
         self.history = if blur < PROGRESS * least { (blur, 0) } else { (least, idle + 1) };
@@ -151,8 +153,7 @@ impl<'a> Guide<'a> {
         let touches = at_anchor <= 0.0 && examiner.atlas.point_of(piece).is_none();
         let least_depth = if touches { f64::NEG_INFINITY } else { 0.0 };
         if is_final
-            && across < NEARLY_STRAIGHT
-            && !examiner.atlas.is_screened(piece)
+            && is_telling
             && depth > self.suspect.as_ref().map_or(least_depth, |other| other.depth)
         {
             let lean = if at_anchor > 0.0 {

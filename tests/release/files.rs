@@ -23,6 +23,18 @@ fn assert_meets(file: &str, [lo, hi]: [f64; 2], frozen: &Value) {
     assert!(lo <= most && least <= hi && hi <= 1.2 * lo, "{file}: {lo} to {hi}, not {frozen}");
 }
 
+/// The release wrote a complex parameter by its parts: `0.1 re(a) + 0.1j im(a)` for `0.1 a`.
+fn with_whole_names(function: &str) -> String {
+    let mut text = function.to_owned();
+    while let Some(start) = text.find("re(") {
+        let name = text[start + 3..].split(')').next().unwrap().to_owned();
+        let last = format!("im({name})");
+        let end = text[start..].find(&last).unwrap() + start + last.len();
+        text.replace_range(start..end, &name);
+    }
+    text
+}
+
 #[test]
 fn each_file_means_what_it_meant() {
     let options = Options::default().with_rho(0.1).with_tolerance(1e-3);
@@ -40,7 +52,10 @@ fn each_file_means_what_it_meant() {
             match key.as_str() {
                 "set" => {}
                 "region" => says(&problem.region().to_string()),
-                "function" => says(&problem.characteristic(&budget).unwrap().to_string()),
+                "function" => {
+                    let function = problem.characteristic(&budget).unwrap().to_string();
+                    assert_eq!(with_whole_names(frozen.as_str().unwrap()), function, "{file}");
+                }
                 "verdict" => {
                     says(dstab::check(&problem, &options, &budget).unwrap().verdict().name())
                 }

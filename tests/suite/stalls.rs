@@ -276,3 +276,18 @@ fn one_interval_is_one() {
         "{intervals:?}"
     );
 }
+
+#[test]
+fn a_radius_over_many_parameters_closes() {
+    // A mass on a spring, pushed by its own position: the peak of 1/(m s^2 + c s + k) is at the corner
+    // with the least damping ratio. The other parameters belong to a lag that it drives.
+    let problem = Problem::parse(
+        "system.A = [[0, 1, 0], ['-k/m', '-c/m', 0], ['a/T', 'b/T', '-1/T']]
+        perturbation = { B = [[0], ['1/m'], [0]], C = [[1, 0, 0]] }
+        uncertain = { m = [240, 360], k = [14400, 17600], c = [800, 1200], a = [1, 2], b = [1, 2], T = [1, 2] }",
+    );
+    let report =
+        dstab::radius(&problem.unwrap(), &Options::default(), &Default::default()).unwrap();
+    let known = 800.0 * (14400.0 / 360.0 - (800.0_f64 / 720.0).powi(2)).sqrt();
+    assert!(crate::support::closes_on(report.bracket(), known, 1e-9), "{:?}", report.bracket());
+}

@@ -66,10 +66,12 @@ fn formula_text(formula: &Formula, names: &[String], needed: Level) -> String {
             }
             varying.sort_unstable();
             varying.dedup();
-            let texts: Vec<_> = varying
+            let mut texts: Vec<_> = varying
                 .into_iter()
                 .map(|k| formula_text(&Formula::parameter(k), names, Level::Sum))
                 .collect();
+            let part = all.arguments.last().filter(|x| x.value != 1.into() && !texts.is_empty());
+            texts.extend(part.map(|x| formula_text(&x.value, names, Level::Sum)));
             match formula.eval::<f64>(&[]) {
                 value if texts.is_empty() => {
                     (format!("{value:?}"), if value < 0.0 { Level::Sum } else { Level::Atom })

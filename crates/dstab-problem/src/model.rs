@@ -37,6 +37,16 @@ pub(crate) struct StateModel {
     characteristic: OnceLock<Result<QuasiPolynomial>>,
 }
 
+impl StateModel {
+    pub(crate) fn with_vector_perturbation(
+        &self,
+        count: usize,
+        budget: &Budget,
+    ) -> Result<QuasiPolynomial> {
+        self.text.with_vector_perturbation(count, &self.scope, budget)
+    }
+}
+
 impl Model {
     pub(crate) fn state(
         text: StateText,

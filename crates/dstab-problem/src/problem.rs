@@ -194,6 +194,29 @@ impl Problem {
         self.model.characteristic(budget)
     }
 
+    /// The rows and columns of `Δ`, if it is a single row or column, `D` is 0, and nothing is delayed.
+    pub fn vector_perturbation(&self) -> Option<(usize, usize)> {
+        let [b, c, d] = self.perturbation()?.channel()?;
+        let is_zero =
+            |k: usize| d[(k / d.columns(), k % d.columns())].iter().all(|x| *x == 0.into());
+        let is_fit = self.delays().is_empty() && (0..d.rows() * d.columns()).all(is_zero);
+        (is_fit && b.columns().min(c.rows()) == 1).then_some((b.columns(), c.rows()))
+    }
+
+    /// For such a [vector](Self::vector_perturbation), `det(sI - A - B Δ C)`. The real and imaginary part
+    /// of each entry of `Δ` follow the problem's parameters.
+    pub fn perturbed_characteristic(
+        &self,
+        budget: &Budget,
+    ) -> Result<QuasiPolynomial, ProblemError> {
+        match self.vector_perturbation().zip(self.model.as_state()) {
+            Some(((rows, columns), state)) => {
+                state.with_vector_perturbation(rows * columns, budget)
+            }
+            None => Err(ProblemError::new("the perturbation is no single row or column")),
+        }
+    }
+
     /// The characteristic function of the nominal member, exactly, even where a nominal value is
     /// irrational. It fails if that member is undefined.
     pub fn nominal_characteristic(&self, budget: &Budget) -> Result<QuasiPolynomial, ProblemError> {

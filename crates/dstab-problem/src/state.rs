@@ -234,6 +234,41 @@ impl StateText {
             .collect()
     }
 
+    /// `det(sI - A - B Δ C)`, with the `count` entries of a row or column `Δ` as the last parameters.
+    pub(crate) fn with_vector_perturbation(
+        &self,
+        count: usize,
+        scope: &Scope,
+        budget: &Budget,
+    ) -> Result<QuasiPolynomial> {
+        let (whole, order) = (Text::whole(self.a.place.clone()), self.a.order().unwrap_or(1));
+        let (a, mut scope) = (self.a.expressions(scope, budget)?, scope.clone());
+        // No user can declare a name that is a number, and no literal has one this large.
+        let name = |number: usize| format!("_{}", 1_000_000 + number);
+        let entries: Vec<_> = (3..3 + count).map(name).collect();
+        entries.iter().for_each(|entry| scope.add_complex_parameter(entry));
+        let [b, c] = [0, 1].map(|k| self.perturbation.as_ref().and_then(|x| x.channel[k].as_ref()));
+        let is_row = b.map_or(Some(order), |b| Some(b.shape()?.1)) == Some(1);
+        let mut expand = || {
+            let parse = |text: &str| Expr::parse_matrix(text, &|_| false);
+            scope.add_block(&name(0), Expr::matrix(a.chunks(order).map(<[_]>::to_vec)))?;
+            for (number, matrix) in [(1, b), (2, c)] {
+                scope.add_block(
+                    &name(number),
+                    matrix.map_or_else(|| parse("1"), |x| Ok(x.expr()))?,
+                )?;
+            }
+            let delta = entries.join(if is_row { " " } else { "; " });
+            let sum = parse(&format!("{} + {}*[{delta}]*{}", name(0), name(1), name(2)))?;
+            scope.matrix_characteristic(
+                &[(0, &scope.entries(&sum, budget)?.0)],
+                self.variable,
+                budget,
+            )
+        };
+        expand().map_err(|error| whole.locate(&error))
+    }
+
     /// For a system with dead times.
     pub(crate) fn delay_characteristic(
         &self,

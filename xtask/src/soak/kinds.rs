@@ -2,7 +2,7 @@
 
 use super::case::Case;
 use super::dice::Dice;
-use super::twin::{self, change};
+use super::twin::{self, blocks, change};
 use super::{built, counts, dead_time, hidden, irrational, lmi, mixed, perturbed, plant};
 
 pub(super) struct Kind {
@@ -35,6 +35,8 @@ pub(super) const KINDS: &[Kind] = &[
     kind("twin-delay", 10, 8, |dice| twin::case(dice, "common delay", change::common_delay)),
     kind("twin-nested", 15, 12, |dice| twin::case(dice, "nested", change::nested)),
     kind("twin-bilinear", 12, 8, |dice| twin::case(dice, "bilinear", change::bilinear)),
+    kind("twin-channels", 12, 12, |dice| twin::case(dice, "channels", blocks::channels)),
+    kind("twin-sampled", 8, 8, |dice| twin::case(dice, "sampled", blocks::sampled)),
     kind("twin-pinned", 5, 4, twin::pinned_case),
     kind("three-axes", 2, 2, built::three_axis_map),
     kind("feedthrough", 20, 12, perturbed::feedthrough_case),

@@ -1,3 +1,5 @@
+//! Sampled matrices against closed forms.
+
 use dashu_base::Abs;
 use dstab_arith::Affine;
 

@@ -44,7 +44,7 @@ fn faults_have_a_place() {
         (DISCRETE, "perturbation.B.file = @'absent.csv'", "cannot read"),
         (DISCRETE, "delay = [{ steps = 1, A = @'[1]' }]", "be 2 by 2"),
         (DISCRETE, "delay = [{ steps = @1.5, A = '[1 0; 0 1]' }]", "whole number"),
-        ("system.A = '[1]'\n", "@delay = []", "discrete time"),
+        ("system.A = '[1]'\n", "@delay = [{ steps = 1, A = '[1]' }]", "discrete time"),
         ("system.characteristic = 's'\n", "@perturbation.bound = 1", "state matrix"),
     ] {
         let error = Problem::parse(&(first.to_owned() + &marked.replace('@', ""))).unwrap_err();

@@ -23,7 +23,7 @@ fn parameters_come_in_order_with_exact_ranges() {
     assert_eq!(problem.characteristic(&Default::default()).unwrap().parameter_count(), 9);
     assert_eq!(
         problem.characteristic(&Default::default()).unwrap().to_string(),
-        "T s^2 + [5, 7] s + y K [1, 2] + K re(c) + j K im(c) + 3 K + m"
+        "T s^2 + [5, 7] s + y K [1, 2] + K c + 3 K + m"
     );
     let (ball, last) = (&problem.balls()[0], &problem.parameters()[8]);
     assert_eq!((ball.norm(), ball.members().len(), ball.members()[0].variable()), (None, 1, 7));

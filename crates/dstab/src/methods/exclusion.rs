@@ -16,6 +16,11 @@ const PER_PARAMETER: f64 = 1.6;
 
 pub(super) struct Exclusion;
 
+/// A guess at the work on a function that is expanded already.
+pub(super) fn work(task: &Task<'_>) -> f64 {
+    WORK * PER_PARAMETER.powi(task.uncertain_count().min(30) as i32) * task.verdicts()
+}
+
 impl Prover for Exclusion {
     fn method(&self) -> Method {
         Method::Exclusion
@@ -27,8 +32,7 @@ impl Prover for Exclusion {
 
     fn cost(&self, task: &Task<'_>) -> Result<Cost, Error> {
         require_one_of(self.method(), task, &[Question::Check, Question::Margin, Question::Map])?;
-        let verdict = WORK * PER_PARAMETER.powi(task.uncertain_count().min(30) as i32);
-        Ok(Cost::Work(function_work(self.method(), task)? + verdict * task.verdicts()))
+        Ok(Cost::Work(function_work(self.method(), task)? + work(task)))
     }
 
     fn check(&self, task: &Task<'_>, budget: &Budget) -> Result<CheckReport, Error> {

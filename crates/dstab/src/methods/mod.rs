@@ -9,6 +9,7 @@ mod kharitonov;
 mod lmi;
 mod rectangles;
 mod sweep;
+mod vector_perturbation;
 
 use dstab_proof::Budget;
 use dstab_radius::DelayTest;
@@ -26,6 +27,7 @@ pub(crate) const PROVERS: &[&dyn Prover] = &[
     &kharitonov::Kharitonov,
     &exclusion::Exclusion,
     &sweep::Sweep,
+    &vector_perturbation::VectorPerturbation,
     &glance::Glance,
     &lmi::Lmi,
     &hurwitz::Hurwitz,

@@ -1,6 +1,7 @@
 //! Pairs of problems with the same answer, which need not be known: their proofs must agree.
 
 mod agreement;
+pub(super) mod blocks;
 pub(super) mod change;
 mod system;
 

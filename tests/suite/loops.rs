@@ -119,6 +119,12 @@ fn hidden_modes_stay_poles() {
         ("'zoh(ss([1 0; 0 -1], [0; 1], [1 1]), 0.1)'", "1"),
         ("'zoh((s - 1)/(s - 1)/(s + 1), 0.1)'", "1"),
         ("'tustin((s - 1)/(s - 1)/(s + 1), 0.1)'", "1"),
+        ("'[s/(s + 1) 0; 0 1/(s + 1)]*pid(1, 1)'", "1"),
+        ("'[ss([1 0; 0 -1], [0; 1], [1 1]) 0; 0 1/(s - 1)]'", "5"),
+        ("'ss([1 0; 0 -1], [0; 1], [1 1]) + 3/(s - 1)'", "5"),
+        ("'ss(1, 1, 1) + ss(1, 2, 1)'", "5"),
+        ("'[ss(1, 1, 1); ss(1, 2, 1)]'", "'[5 5]'"),
+        ("'[feedback((s - 1)/(s + 1)/(s - 1), 1) 0; 0 1/(s + 1)]'", "1"),
         // Two integrators cannot both be held by a plant of rank one.
         ("'[1 1; 1 1]/(s + 1)'", "'1/s'"),
     ] {
@@ -171,6 +177,26 @@ fn a_quotient_of_matrices_is_their_loop() {
     let inner = of_loop("'feedback(G, 3)'", "1", blocks);
     assert_same_poles(&of_loop("'G/(eye(2) + 3*G)'", "1", blocks), &inner);
     assert_same_poles(&of_loop("'G'", "4", blocks), &inner);
+}
+
+#[test]
+fn one_block_that_is_used_twice_has_its_states_once() {
+    let problem = of_loop("'P/(1 + 2*P + 3*P)'", "0", "blocks.P = 'ss(1, 1, 1)'");
+    assert_eq!(function(&problem), "s + 4");
+}
+
+#[test]
+fn brackets_join_as_in_matlab() {
+    let joined = parse("system.A = '1*[[0 1; -2 -3] [0; 1]; zeros(1, 2) -4]'");
+    assert_eq!(function(&joined), "s^3 + 7 s^2 + 14 s + 8");
+    assert_eq!(function(&of_loop("'[[1/s; 0] [0; 2/s]]'", "1", "")), "s^2 + 3 s + 2");
+}
+
+#[test]
+fn a_matrix_with_dead_times_has_an_inverse() {
+    // Its determinant is 1 - exp(-4 s)/4, which has all its roots on the left.
+    let blocks = "blocks.G = '[1 exp(-s)/2; exp(-3*s)/2 1]'";
+    assert_eq!(verdict(&of_loop("'G/(s + 1)'", "'inv(G)'", blocks)), "stable");
 }
 
 #[test]
@@ -258,6 +284,27 @@ fn a_dead_time_may_cross_samples_and_grow_past_them() {
 }
 
 #[test]
+fn a_margin_keeps_to_times_that_exist() {
+    // The gain 2 g reaches -1 at the factor 15, long after the dead time has stopped at 0.
+    let rest = "uncertain = { h = [0, 0.02], g = [0.9, 1.1] }";
+    assert_margin(&of_loop("'zoh(exp(-h*s)*g/(s + 1), 0.1)'", "2", rest), 15.0);
+    let bracket = bracket_by(
+        Method::Auto,
+        &of_loop("'zoh(1/(s + 1), T)'", "0.5", "uncertain.T = [0.08, 0.12]"),
+    );
+    assert!(bracket.witness().is_none() && (4.99..=5.0).contains(&bracket.lower()), "{bracket:?}");
+}
+
+#[test]
+fn feedthrough_closes_alike_in_every_form() {
+    let blocks = "blocks = { A = '[-1 2; 0 -3]', D = '[0.5 1; 0 -2]', K = '[1 0.5; 0.2 1]' }";
+    let known = of_loop("'inv(s*eye(2) - A) + D'", "'K*pid(1, 2)'", blocks);
+    assert_same_poles(&of_loop("'ss(A, eye(2), eye(2), D)*K'", "'pid(1, 2)'", blocks), &known);
+    let inner = of_loop("'feedback(ss(A, eye(2), eye(2), D), K/4)'", "'K*3/4'", blocks);
+    assert_same_poles(&inner, &of_loop("'inv(s*eye(2) - A) + D'", "'K'", blocks));
+}
+
+#[test]
 fn coinciding_uncertain_poles_are_no_special_case() {
     // The least gain limit is at a = b = 0.8, where the poles coincide.
     let limit = |plant: &str, rest: &str| {
@@ -277,6 +324,8 @@ fn regions_in_terms_of_s_use_the_period() {
     // The pole 1 - k T decays at the rate 2 for |1 - k T| < exp(-2 T).
     let fixed = of_loop("'zoh(1/s, 0.5)'", "'k'", "region = 'decay(2)'\ndesign.k = [0, 4]");
     assert_area(&fixed, 1e-4, 4.0 * (-1.0_f64).exp(), 1e-9);
+    let ring = of_loop("'zoh(1/s, 0.5)'", "'k'", "region = 'strip(-4, -2)'\ndesign.k = [0, 4]");
+    assert_area(&ring, 1e-4, 4.0 * ((-1.0_f64).exp() - (-2.0_f64).exp()), 1e-9);
     let rest = "region = 'decay(2)'\ndesign.k = [0, 4]\nuncertain.T = [0.4, 0.5]";
     let length = (1.0 + (-1.0_f64).exp()) / 0.5 - (1.0 - (-0.8_f64).exp()) / 0.4;
     assert_area(&of_loop("'zoh(1/s, T)'", "'k'", rest), 1e-4, length, 1e-9);
@@ -333,6 +382,7 @@ fn bad_loops_are_refused_with_the_mend() {
         ("system.plant = 'zoh(1/s, 1)*zoh(1/s, 2)'", "one period"),
         ("system.plant = 'zoh(1/z, 1)'", "sampled already"),
         ("system.plant = 'zoh(s + 1, 1)'", "improper"),
+        ("system.plant = 'tustin(1/(s - 20), 0.1)'", "to infinity"),
         ("system.plant = 'zoh(1/s, 0)'", "positive"),
         ("system.plant = 'zoh(1/(s + exp(-s)), 1)'", "close the loop in `z`"),
         ("system.plant = 'tustin(exp(-s/2), 1)'", "whole number"),
@@ -340,6 +390,7 @@ fn bad_loops_are_refused_with_the_mend() {
         ("system.plant = '[-1 1/s; 0 1]'", "not well posed"),
         ("system.plant = 'inv([1 2; 2 4])/s'", "singular"),
         ("system.plant = 'tf([1], [1 [2, 3]])'", "cannot hold a range"),
+        ("system.plant = 'tf([[1, 3]], [1 0])'", "cannot hold a range"),
         ("system.plant = { A = '[1 0; 0 1]', B = '[1; 2; 3]', C = '[1 0]' }", "as many rows"),
         ("blocks = { G = 'H', H = '1/s' }\nsystem.plant = 'G'", "move `H` above `G`"),
         ("blocks.G = '1/G'\nsystem.plant = 'G'", "feedback"),

@@ -287,7 +287,13 @@ fn a_radius_over_many_parameters_closes() {
         uncertain = { m = [240, 360], k = [14400, 17600], c = [800, 1200], a = [1, 2], b = [1, 2], T = [1, 2] }",
     );
     let report =
-        dstab::radius(&problem.unwrap(), &Options::default(), &Default::default()).unwrap();
+        dstab::radius(&problem.unwrap(), &Options::default().with_tolerance(1e-6), &Default::default()).unwrap();
     let known = 800.0 * (14400.0 / 360.0 - (800.0_f64 / 720.0).powi(2)).sqrt();
     assert!(crate::support::closes_on(report.bracket(), known, 1e-9), "{:?}", report.bracket());
+}
+
+#[test]
+fn a_nominal_member_without_roots_does_not_hide_the_others() {
+    // The root is (3 - k)/(k - 1), and is at infinity for the nominal k.
+    assert_eq!(verdict(&problem("(k - 1)*z + k - 3", "uncertain.k = [0.9, 1.1]")), "unstable");
 }

@@ -23,9 +23,12 @@ fn factors<'a>(name: &'a str, known: &BTreeSet<&str>) -> Option<Vec<&'a str>> {
 
 pub(crate) fn for_unknown(name: &str, known: &BTreeSet<&str>) -> Option<String> {
     let is_power = name.starts_with(['s', 'z']) && name[1..].parse::<usize>().is_ok();
-    let candidates = known.iter().copied().chain(Function::ALL.map(Function::name));
-    let candidates = candidates
-        .chain(Builtin::names().filter(|x| x.len() > 3 || name.len() > 2).map(|x| &x[..]));
+    let mut candidates: Vec<&str> = known.iter().copied().collect();
+    candidates.extend(Function::ALL.map(Function::name));
+    // A short name is near too many others.
+    for function in Builtin::names().filter(|_| name.len() > 3) {
+        candidates.push(function);
+    }
     Some(match (factors(name, known), name.to_lowercase().as_str()) {
         (Some(all), _) if all.len() > 1 => format!("for a product, write `{}`", all.join("*")),
         _ if name == "e" => "declare it, or write `exp(1)` for Euler's number".into(),

@@ -73,9 +73,7 @@ fn formula_text(formula: &Formula, names: &[String], needed: Level) -> String {
             let part = all.arguments.last().filter(|x| x.value != 1.into() && !texts.is_empty());
             texts.extend(part.map(|x| formula_text(&x.value, names, Level::Sum)));
             match formula.eval::<f64>(&[]) {
-                value if texts.is_empty() => {
-                    (format!("{value:?}"), if value < 0.0 { Level::Sum } else { Level::Atom })
-                }
+                value if texts.is_empty() => (format!("{value:?}"), Level::Sum),
                 _ => (format!("{}({})", all.name(*index), texts.join(", ")), Level::Atom),
             }
         }

@@ -32,3 +32,5 @@ pub const MATRIX_SIDE: usize = 500;
 pub const MINORS: usize = 20_000;
 /// Poles of a plant under `zoh`.
 pub const SAMPLED_ORDER: usize = 24;
+/// Periods by which a dead time under `zoh` may vary.
+pub const SAMPLED_SPAN: usize = 64;

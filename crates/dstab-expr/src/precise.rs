@@ -74,7 +74,7 @@ fn series(x: &Rational, signs: [i8; 4]) -> Number {
     let (mut term, mut sum) = (one.clone(), Integer::ZERO);
     for k in 0..100 {
         sum += &term * signs[k % 4];
-        term = (term * &x >> POINT) / (k + 1);
+        term = ((term * &x) >> POINT) / (k + 1);
     }
     // Each term is off by less than 6 units: 2 of its own, 1 from `x`, and half of the last one's.
     // The tail is below 2^-100 / 100!, which is less than a unit.

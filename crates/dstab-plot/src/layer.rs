@@ -103,7 +103,6 @@ impl Layer {
     }
 
     /// Outlines a fill from outside alone, and closes its cracks that are thinner than a pixel.
-    #[must_use]
     pub fn sealed(self) -> Self {
         Self { outlined: true, sealed: true, width: 0.6, ..self }
     }

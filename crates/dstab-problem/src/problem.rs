@@ -115,6 +115,18 @@ impl Problem {
         grown.balls.iter_mut().for_each(|ball| ball.radius = &ball.radius * &number);
         grown.model.grow(factor, budget)?;
         if let Some(recipe) = grown.recipe.as_mut().filter(|_| self.is_bound_to_ranges()) {
+            let ranges: Vec<_> =
+                self.parameters.iter().map(|x| [x.lo.lo().clone(), x.hi.hi().clone()]).collect();
+            let stops = self.characteristic(budget)?.dead_time_stops(&ranges);
+            for (Parameter { lo, hi, .. }, [floor, ceiling]) in
+                grown.parameters.iter_mut().zip(stops)
+            {
+                *lo =
+                    floor.filter(|floor| floor > lo.hi()).map_or_else(|| lo.clone(), Number::from);
+                *hi = ceiling
+                    .filter(|ceiling| ceiling < hi.lo())
+                    .map_or_else(|| hi.clone(), Number::from);
+            }
             recipe.set_ranges(&grown.parameters);
             recipe.scope.set_grown();
             grown.model = recipe.expand_again(budget)?;

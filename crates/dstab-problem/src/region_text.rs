@@ -227,6 +227,9 @@ impl Parser<'_, '_> {
             values.push(value);
         }
         let place = self.since(start);
+        if let (Some(period), "strip") = (self.period, name) {
+            return self.annulus(&values, period, &place);
+        }
         let name = match self.period {
             Some(period) if values.len() == 1 || name == "hurwitz" => {
                 self.sampled(name, &mut values, period, &place)?
@@ -234,6 +237,26 @@ impl Parser<'_, '_> {
             _ => name,
         };
         build(name, &values).map_err(|error| place.error(error.to_string()))
+    }
+
+    fn constant(&self, text: &str, place: &Place) -> Result<Constant> {
+        let expr = Text::generated(text, place.clone()).parse()?;
+        self.evaluator
+            .scope
+            .constant(&expr, self.evaluator.budget)
+            .map_err(|error| place.error(error.message()))
+    }
+
+    /// What a strip with these `sides` becomes.
+    fn annulus(&self, sides: &[Constant], period: &Formula, place: &Place) -> Result<Region> {
+        let period =
+            Constant::new(period.clone(), 0.into()).ok_or_else(|| varying_period(place))?;
+        let [inner, outer] =
+            [0, 1].map(|k| self.constant(&format!("exp(({})*({period}))", sides[k]), place));
+        let disk = |radius: Constant| build("disk", &[Rational::ZERO.into(), radius]);
+        let (inner, outer) = (disk(inner?), disk(outer?));
+        let ring = build("strip", sides).and_then(|_| Ok(outer? & inner?.complement()?));
+        ring.map_err(|error| place.error(error.to_string()))
     }
 
     /// The shape in `z` that one in `s` becomes with this period, and its arguments.
@@ -244,16 +267,15 @@ impl Parser<'_, '_> {
         period: &Formula,
         place: &Place,
     ) -> Result<&'n str> {
-        let constant = |text: String| {
-            self.evaluator
-                .scope
-                .constant(&Text::generated(&text, place.clone()).parse()?, self.evaluator.budget)
-                .map_err(|error| place.error(error.message()))
-        };
+        let constant = |text: String| self.constant(&text, place);
         let fixed = Constant::new(period.clone(), 0.into());
         Ok(match (name.strip_prefix("sampled_").unwrap_or(name), fixed) {
             ("hurwitz", _) => "schur",
             ("damping", _) => "sampled_damping",
+            ("sector", _) => {
+                *values = vec![constant(format!("sin({})", values[0]))?];
+                "sampled_damping"
+            }
             ("overshoot", _) => "sampled_overshoot",
             ("settling_time", Some(period)) => {
                 values.push(period);

@@ -20,7 +20,7 @@ const MOST_POLES: usize = 40;
 /// Finds poles in floats, and has a member judged if one seems to be outside.
 enum Inspector<'a> {
     Function(&'a System),
-    Matrix(&'a Problem, dstab_radius::System),
+    Matrix(&'a Problem, Box<dstab_radius::System>),
 }
 
 impl<'a> Inspector<'a> {
@@ -29,7 +29,7 @@ impl<'a> Inspector<'a> {
         if let Some(matrix) = problem.state_matrix() {
             let longest = problem.delays().iter().map(|delay| delay.steps()).max().unwrap_or(0);
             (matrix.rows() * (longest + 1) <= MOST_POLES).then_some(())?;
-            return Some(Self::Matrix(problem, state_space(problem).ok()?));
+            return Some(Self::Matrix(problem, state_space(problem).ok()?.into()));
         }
         let degree = |term: &dstab_expr::Term| term.order().as_constant().unwrap_or_default();
         let mut degrees = problem.characteristic(budget).ok()?.terms().iter().map(degree);

@@ -72,8 +72,8 @@ pub(crate) fn uncertain_set(problem: &Problem) -> Result<ParameterSet, Error> {
 
 /// The problem's characteristic functions.
 pub(crate) enum System {
-    Polynomial(PolynomialFamily),
-    Fractional(FractionalFamily),
+    Polynomial(Box<PolynomialFamily>),
+    Fractional(Box<FractionalFamily>),
 }
 
 impl System {
@@ -101,17 +101,17 @@ impl System {
             _ => function.clone(),
         };
         if function.as_polynomial().is_none() {
-            return Ok(Self::Fractional(FractionalFamily::new(function, region, set)));
+            return Ok(Self::Fractional(FractionalFamily::new(function, region, set).into()));
         }
         PolynomialFamily::new(function, region, set)
-            .map(Self::Polynomial)
+            .map(|family| Self::Polynomial(family.into()))
             .map_err(|error| Error::Invalid(error.to_string()))
     }
 
     pub(crate) fn family(&self) -> &dyn Family {
         match self {
-            Self::Polynomial(family) => family,
-            Self::Fractional(family) => family,
+            Self::Polynomial(family) => &**family,
+            Self::Fractional(family) => &**family,
         }
     }
 

@@ -72,6 +72,9 @@ pub(crate) fn check_from_nominal(
         Outcome::Stopped(stop) => Verdict::Undecided(stop.into()),
         Outcome::Unfinished => return None,
         Outcome::Stuck(point) => {
+            if let Some(witness) = search.search_corners() {
+                return Some(Verdict::Unstable(witness));
+            }
             let place = match point {
                 Some(point) => {
                     format!("a root comes within rounding of the boundary near {point:.6}")

@@ -22,7 +22,7 @@ use num_traits::One;
 
 use self::factors::Factors;
 use self::fraction::Fraction;
-use self::loops::{Known, Value};
+use self::loops::{Known, Unit, Value};
 use self::outline::Meeting;
 use self::series::{Key, Meter, Series};
 use self::written::Parts;
@@ -63,8 +63,10 @@ pub(crate) struct Expander<'a> {
     /// Blocks by their address and time, and matrices by their address. Each keeps that alive.
     known: HashMap<(usize, char), (Arc<Expr>, Known)>,
     matrices: HashMap<usize, (Arc<Expr>, Vec<Fraction>)>,
-    /// How many blocks in state space have been used, and how many minors formed.
+    /// The blocks that have been used, each of which keeps its poles when it is joined to others.
+    units: Vec<Unit>,
     state_blocks: usize,
+    /// How many minors have been formed.
     minors: usize,
     /// The levels of blocks that are being evaluated.
     depth: usize,
@@ -93,6 +95,7 @@ impl<'a> Expander<'a> {
             is_bound_to_ranges: false,
             known: HashMap::new(),
             matrices: HashMap::new(),
+            units: Vec::new(),
             state_blocks: 0,
             minors: 0,
             depth: 0,

@@ -4,7 +4,7 @@ use super::Parser;
 use crate::builtin::Builtin;
 use crate::lexer::{Token, token_at};
 use crate::syntax::{Kind, Node};
-use crate::{ExprError, Result};
+use crate::{ExprError, Result, Span};
 
 /// The text of the bracket that `text` starts with, and how many commas and semicolons it has
 /// outside inner brackets.
@@ -21,6 +21,11 @@ fn bracket(text: &str) -> (&str, usize, usize) {
         }
     }
     (text, commas, semicolons)
+}
+
+pub(crate) fn range_in_vector(span: &Span) -> ExprError {
+    ExprError::new("a vector or matrix cannot hold a range", span)
+        .with_help("give the uncertain number a name, and declare that as uncertain")
 }
 
 impl Parser<'_> {
@@ -111,12 +116,15 @@ impl Parser<'_> {
                 .with_help("separate the two ends with a comma, and group with round brackets"));
         }
         let is_bracket = |entry: &&Node| matches!(entry.kind, Kind::Matrix(_));
-        if rows.iter().flatten().all(|entry| is_bracket(&entry)) {
+        let is_pair = |entry: &&Node| matches!(bracket(&self.text[entry.span.clone()]), (_, 1, 0));
+        let (inside, commas, _) = bracket(&self.text[span.clone()]);
+        if !rows.iter().flatten().all(|entry| is_bracket(&entry)) {
+            if let Some(inner) = rows.iter().flatten().filter(is_bracket).find(is_pair) {
+                return Err(range_in_vector(&inner.span));
+            }
+        } else if commas > 0 && !inside.contains(';') {
             // A list of rows, as in Python.
             rows = rows.into_iter().flatten().map(|row| vec![row]).collect();
-        } else if let Some(inner) = rows.iter().flatten().find(is_bracket) {
-            return Err(ExprError::new("a vector or matrix cannot hold a range", &inner.span)
-                .with_help("give the uncertain number a name, and declare that as uncertain"));
         }
         Ok(Node { kind: Kind::Matrix(rows), span })
     }

@@ -4,6 +4,7 @@ mod blocks;
 
 use std::sync::Arc;
 
+pub(crate) use self::blocks::range_in_vector;
 use crate::builtin::Builtin;
 use crate::lexer::{Token, token_at};
 use crate::syntax::{Function, Kind, Node, Operand};

@@ -84,8 +84,8 @@ impl<E: Entry> Square<E> {
     /// An upper bound on the largest row sum.
     fn norm(&self) -> Option<f64> {
         self.entries.chunks(self.size).try_fold(0.0, |most: f64, row| {
-            let sizes = row.iter().flatten().map(|x| Some(x.size()).filter(|x| x.is_finite()));
-            let total = sizes.fold(Some(Interval::ZERO), |all, size| Some(all? + size?))?;
+            let mut sizes = row.iter().flatten().map(|x| Some(x.size()).filter(|x| x.is_finite()));
+            let total = sizes.try_fold(Interval::ZERO, |all, size| Some(all + size?))?;
             total.is_known().then(|| most.max(total.hi()))
         })
     }

@@ -121,21 +121,29 @@ pub fn margin(
     })
 }
 
-/// A member with a negative dead time is no failure of the system. Most ranges stop short of one.
+/// A member with a negative dead time, or without a positive period, is no failure of the system. Most
+/// ranges stop short of a negative dead time.
 fn without_advance(
     task: &Task<'_>,
     report: MarginReport,
     budget: &Budget,
 ) -> Result<MarginReport, Error> {
-    let witness = report.bracket.witness().filter(|_| task.problem.state_matrix().is_none());
-    let Some(witness) = witness else { return Ok(report) };
-    if !task
-        .problem
-        .characteristic(budget)?
-        .reverses_a_dead_time(&task.set.nominal(), witness.parameters())
-    {
+    let (problem, Some(witness)) = (task.problem, report.bracket.witness()) else {
         return Ok(report);
-    }
-    let reason = Reason::Inconclusive("at a larger factor a dead time would be negative".into());
-    Ok(MarginReport::new(Bracket::new(report.bracket.lower(), None, Some(reason)), report.method))
+    };
+    let member: Vec<_> = witness.parameters().iter().map(dstab_arith::nearest_f64).collect();
+    let reason = if problem.period().is_some_and(|period| period.eval(&member) <= 0.0) {
+        "at a larger factor the period would reach 0"
+    } else if problem.state_matrix().is_none()
+        && problem
+            .characteristic(budget)?
+            .reverses_a_dead_time(&task.set.nominal(), witness.parameters())
+    {
+        "at a larger factor a dead time would be negative"
+    } else {
+        return Ok(report);
+    };
+    let bracket =
+        Bracket::new(report.bracket.lower(), None, Some(Reason::Inconclusive(reason.into())));
+    Ok(MarginReport::new(bracket, report.method))
 }

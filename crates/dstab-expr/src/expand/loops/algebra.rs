@@ -1,7 +1,8 @@
 //! Sums, products, quotients and loops of blocks, and which poles each keeps.
 
 use super::grid::Grid;
-use super::{Transfer, Value};
+use super::joined::Groups;
+use super::{Transfer, Unit, Value};
 use crate::expand::Expander;
 use crate::expand::fraction::{Divisor, Fraction};
 use crate::expand::series::{Key, Series};
@@ -52,26 +53,33 @@ impl Expander<'_> {
     }
 
     pub(super) fn block_sum(&mut self, terms: &[Operand<Node>], span: &Span) -> Result<Value> {
-        let mut values = Vec::new();
+        let (mut values, mut groups) = (Vec::new(), Groups::default());
         for Operand { value: node, inverted } in terms {
-            let value = self.block(node)?;
-            values.push((
-                if *inverted { self.negative(value, &node.span)? } else { value },
-                &node.span,
-            ));
+            let (value, units) = self.with_units(node)?;
+            let value = if *inverted { self.negative(value, &node.span)? } else { value };
+            if terms.len() == 1 {
+                return Ok(value);
+            }
+            values.push((value, units, &node.span));
         }
-        let Some((model, _)) =
-            values.iter().find(|x| terms.len() == 1 || !x.0.is_scalar()).cloned()
+        let Some(model) = values.iter().map(|term| &term.0).find(|x| !x.is_scalar()).cloned()
         else {
-            let each = values.into_iter().map(|(value, span)| self.single(value, span));
-            let values = each.collect::<Result<Vec<_>>>()?;
-            return self.total(values, span).map(Value::Scalar);
+            let mut fractions = Vec::new();
+            for (value, units, place) in values {
+                let value = self.single(value, place)?;
+                self.join(&mut groups, units, &self.poles_of(&value.bottom), span)?;
+                fractions.push(value);
+            }
+            let sum = self.total(fractions, span)?;
+            return match groups.is_single() {
+                true => Ok(Value::Scalar(sum)),
+                false => {
+                    self.over_poles(&sum, &Self::all_poles(&groups, span)?, span).map(Value::Scalar)
+                }
+            };
         };
-        if terms.len() == 1 {
-            return Ok(model);
-        }
-        let (mut grid, mut poles) = (Grid::zeros(model.shape()), Divisor::one());
-        for (value, place) in values {
+        let mut grid = Grid::zeros(model.shape());
+        for (value, units, place) in values {
             if matches!(&value, Value::Scalar(x) if x.is_zero() && self.is_static(x)) {
                 continue;
             }
@@ -87,9 +95,9 @@ impl Expander<'_> {
             }
             let term = self.transfer(value, place)?;
             grid = self.exactly(|this| this.grid_sum(&grid, &term.grid, span))?;
-            poles = self.either_poles(&poles, &term.poles, span)?;
+            self.join(&mut groups, units, &term.poles, span)?;
         }
-        self.with_poles(grid, &poles, span)
+        self.with_poles(grid, &Self::all_poles(&groups, span)?, span)
     }
 
     pub(super) fn block_product(
@@ -115,8 +123,10 @@ impl Expander<'_> {
         Ok(product.unwrap_or_else(|| Value::Scalar(Series::one().into())))
     }
 
-    /// `a b`. Nothing cancels. A scalar's poles count once, or as often as the minors need.
+    /// `a b`. Nothing cancels. A scalar acts on each channel of a matrix with poles. Of a matrix
+    /// without any it is the common denominator, and counts once, or as often as the minors need.
     fn series(&mut self, a: Value, b: Value, span: &Span) -> Result<Value> {
+        self.meter.poll(span)?;
         let is_scaled = a.is_scalar() || b.is_scalar();
         if !is_scaled && (a.shape().1 != b.shape().0 || a.shape().1 == 0) {
             let message =
@@ -134,7 +144,14 @@ impl Expander<'_> {
             return self.multiply(a, b, span).map(Value::Scalar);
         }
         let (a, b) = (self.transfer(a, span)?, self.transfer(b, span)?);
-        let poles = a.poles.times(&b.poles, span)?;
+        let mut poles = a.poles.times(&b.poles, span)?;
+        for (scalar, other) in [(&a, &b), (&b, &a)] {
+            if scalar.grid.shape() == (1, 1) && other.poles != Divisor::one() {
+                let (rows, columns) = other.grid.shape();
+                poles = (1..rows.min(columns))
+                    .try_fold(poles, |all, _| all.times(&scalar.poles, span))?;
+            }
+        }
         let grid = self.exactly(|this| match (&a.grid.entries[..], &b.grid.entries[..]) {
             ([scalar], _) => b.grid.try_map(|x| this.product_of(scalar, x, span)),
             (_, [scalar]) => a.grid.try_map(|x| this.product_of(scalar, x, span)),
@@ -274,7 +291,7 @@ impl Expander<'_> {
                 let message =
                     format!("a loop cannot join a {} block and a {} one", g.size(), h.size());
                 Err(ExprError::new(message, span)
-                    .with_help(format!("the second must be {inputs} by {outputs}")))
+                    .with_help(format!("the second must be {inputs} by {outputs}; a row of two is `[a b]`, since `[a, b]` is a range")))
             }
         }
     }
@@ -352,6 +369,7 @@ impl Expander<'_> {
     /// `feedback(G, H, sign)`.
     pub(super) fn inner_loop(&mut self, arguments: &[Node], span: &Span) -> Result<Value> {
         let g = self.block(&arguments[0])?;
+        self.note_units(&[Unit::Whole]);
         let mut h = match arguments.get(1) {
             Some(node) => self.block(node)?,
             None => Value::Scalar(Series::one().into()),

@@ -14,12 +14,27 @@ use crate::{ExprError, RealPoly, Result, Span};
 /// A quotient has at most this many more powers and dead times than what was divided.
 const MOST_NEW_TERMS: usize = 2000;
 
+/// An order that adding keeps.
+fn compare_sums(a: &RealPoly, b: &RealPoly) -> Ordering {
+    (a - b).terms().next().map_or(Ordering::Equal, |term| term.1.cmp(&Rational::ZERO))
+}
+
 /// An order of keys that multiplying keeps, so that leading terms multiply.
 fn compare(a: &Key, b: &Key) -> Ordering {
-    let sign =
-        |gap: RealPoly| gap.terms().next().map_or(Ordering::Equal, |x| x.1.cmp(&Rational::ZERO));
-    let rest = || sign(&a.symbolic - &b.symbolic).then_with(|| sign(&a.delay - &b.delay));
+    let rest =
+        || compare_sums(&a.symbolic, &b.symbolic).then_with(|| compare_sums(&a.delay, &b.delay));
     a.power.cmp(&b.power).then_with(rest)
+}
+
+/// The least and the greatest dead time of a quotient. Those of factors add up.
+fn quotient_delays(a: &Series, b: &Series) -> Option<[RealPoly; 2]> {
+    let ends = |x: &Series| {
+        let delays = || x.0.keys().map(|key| &key.delay);
+        let least = delays().min_by(|a, b| compare_sums(a, b))?.clone();
+        Some([least, delays().max_by(|a, b| compare_sums(a, b))?.clone()])
+    };
+    let ([a_least, a_most], [b_least, b_most]) = (ends(a)?, ends(b)?);
+    Some([a_least - b_least, a_most - b_most])
 }
 
 fn not_cancelled(span: &Span) -> ExprError {
@@ -92,11 +107,14 @@ impl Expander<'_> {
             x.0.iter().max_by(|a, b| compare(a.0, b.0)).map(|(key, c)| (key.clone(), c.clone()))
         };
         let (Some((lead_key, lead)), mut rest) = (leading(b), a.clone()) else { return Ok(None) };
+        let Some([least, most]) = quotient_delays(a, b) else { return Ok(None) };
         let mut digits = Series::default();
         while let Some((key, coefficient)) = leading(&rest) {
             let key = key.times(&lead_key.inverse());
-            let is_open =
-                key.power >= Rational::ZERO && digits.0.len() < a.0.len() + MOST_NEW_TERMS;
+            let is_open = key.power >= Rational::ZERO
+                && compare_sums(&least, &key.delay).is_le()
+                && compare_sums(&key.delay, &most).is_le()
+                && digits.0.len() < a.0.len() + MOST_NEW_TERMS;
             let Some(digit) = is_open.then(|| coefficient.exact_quotient(&lead)).flatten() else {
                 return Ok(None);
             };

@@ -2,58 +2,99 @@
 
 use dstab_arith::Rational;
 
-use super::Value;
 use super::grid::Grid;
+use super::joined::Groups;
 use super::states::States;
+use super::{Unit, Value};
 use crate::builtin::Builtin;
 use crate::expand::Expander;
 use crate::expand::fraction::{Divisor, Fraction};
 use crate::expand::series::{Key, Series, check_power};
 use crate::fold::small_integer;
-use crate::syntax::Node;
+use crate::syntax::{Kind, Node};
 use crate::{ExprError, Result, Span};
 
 impl Expander<'_> {
-    /// A matrix in brackets. It has the poles of a minimal realisation, and the states of any entry
-    /// that holds a block in state space.
+    /// A matrix in brackets. It has the poles of a minimal realisation, and besides the states of its
+    /// blocks in state space, and the hidden poles of named blocks and inner loops.
     pub(super) fn literal(&mut self, rows: &[Vec<Node>], span: &Span) -> Result<Value> {
-        let (mut whole, mut kept) = (None::<Grid>, Divisor::one());
-        for (number, row) in rows.iter().enumerate() {
-            let mut grids = Vec::<Grid>::new();
+        let (mut groups, mut hidden) = (Groups::default(), Divisor::one());
+        // The entries, and the same with those in state space left out.
+        let (mut whole, mut plain) = (Vec::new(), Vec::new());
+        for row in rows {
+            let (mut entries, mut others) = (Vec::new(), Vec::new());
             for node in row {
-                let (before, value) = (self.state_blocks, self.block(node)?);
-                let is_plain = self.state_blocks == before && value.is_scalar();
+                let (value, units) = self.with_units(node)?;
                 let entry = self.transfer(value, &node.span)?;
-                if !is_plain {
-                    kept = self.either_poles(&kept, &entry.poles, span)?;
+                let has_states = units.iter().any(|unit| *unit != Unit::Whole);
+                if has_states {
+                    self.join(&mut groups, units, &entry.poles, span)?;
+                } else if !units.is_empty() {
+                    let minimal = self.minimal_poles(&entry.grid, span)?;
+                    hidden =
+                        hidden.times(&self.poles_beyond(&entry.poles, &minimal, span)?, span)?;
                 }
-                if let Some(first) = grids.first().filter(|x| x.shape().0 != entry.grid.shape().0) {
-                    let (own, other) = (entry.grid.shape().0, first.shape().0);
-                    let message =
-                        format!("this has {own} rows, but the first entry beside it has {other}");
-                    return Err(ExprError::new(message, &node.span)
-                        .with_help("a block of zeros is `zeros(rows, columns)`"));
-                }
-                grids.push(entry.grid.clone());
+                others.push(if has_states {
+                    Grid::zeros(entry.grid.shape())
+                } else {
+                    entry.grid.clone()
+                });
+                entries.push(entry.grid);
             }
-            let mut columns = grids.iter().map(Grid::transposed);
-            let Some(first) = columns.next() else { continue };
-            let joined = columns.fold(first, |all, next| all.above(&next)).transposed();
-            if let Some(above) = whole.as_ref().filter(|x| x.columns != joined.columns) {
-                let (own, other) = (joined.columns, above.columns);
-                let message =
-                    format!("row {} has {own} entries, but row 1 has {other}", number + 1);
-                return Err(ExprError::new(message, &row[0].span));
+            whole.push(entries);
+            plain.push(others);
+        }
+        let grid = Self::joined(whole, rows, span)?;
+        if grid.entries.len() <= 1 {
+            return Ok(grid.into());
+        }
+        let mut least = Self::all_poles(&groups, span)?;
+        if least != Divisor::one() || hidden != Divisor::one() {
+            let shown = self.minimal_poles(&Self::joined(plain, rows, span)?, span)?;
+            least = least.times(&shown, span)?.times(&hidden, span)?;
+        }
+        self.with_poles(grid, &least, span)
+    }
+
+    /// One matrix from the values of `nodes`.
+    fn joined(rows: Vec<Vec<Grid>>, nodes: &[Vec<Node>], span: &Span) -> Result<Grid> {
+        let mut whole = Grid::zeros((0, 0));
+        for (number, (row, nodes)) in
+            rows.iter().zip(nodes).enumerate().filter(|x| !x.1.0.is_empty())
+        {
+            let height = row[0].shape().0;
+            if let Some((grid, node)) = row.iter().zip(nodes).find(|x| x.0.shape().0 != height) {
+                let message = format!(
+                    "this has {} rows, but the first entry beside it has {height}",
+                    grid.shape().0
+                );
+                return Err(ExprError::new(message, &node.span)
+                    .with_help("a block of zeros is `zeros(rows, columns)`"));
             }
-            let grid = whole.take().map_or_else(|| joined.clone(), |above| above.above(&joined));
-            Self::check_side(grid.shape().0.max(grid.columns), span)?;
-            whole = Some(grid);
+            let width: usize = row.iter().map(|grid| grid.columns).sum();
+            if number > 0 && width != whole.columns {
+                let message = format!(
+                    "row {} has {width} entries, but row 1 has {}",
+                    number + 1,
+                    whole.columns
+                );
+                return Err(ExprError::new(message, &nodes[0].span));
+            }
+            // A list of coefficients is as long as the degree allows.
+            if height + whole.shape().0 > 1 && width > 1 {
+                Self::check_side(width.max(height + whole.shape().0), span)?;
+            }
+            check_power(&(width.max(height + whole.shape().0).saturating_sub(1)).into(), span)?;
+            whole.columns = width;
+            for line in 0..height {
+                row.iter().for_each(|grid| {
+                    whole
+                        .entries
+                        .extend_from_slice(&grid.entries[line * grid.columns..][..grid.columns])
+                });
+            }
         }
-        match whole {
-            Some(grid) if grid.shape() == (1, 1) => Ok(grid.into()),
-            Some(grid) => self.with_poles(grid, &kept, span),
-            None => Ok(Grid::zeros((0, 0)).into()),
-        }
+        Ok(whole)
     }
 
     /// A matrix that is free of `s`; `what` names it in an error.
@@ -64,6 +105,12 @@ impl Expander<'_> {
     }
 
     fn vector(&mut self, node: &Node, what: &str) -> Result<Vec<Fraction>> {
+        let inner = node
+            .children()
+            .find(|x| matches!((&node.kind, &x.kind), (Kind::Matrix(_), Kind::Matrix(_))));
+        if let Some(inner) = inner {
+            return Err(crate::parser::range_in_vector(&inner.span));
+        }
         let grid = self.constant_grid(node, what)?;
         match grid.shape() {
             (0 | 1, _) | (_, 1) => Ok(grid.entries),
@@ -167,6 +214,7 @@ impl Expander<'_> {
         }
         self.claim_time(arguments.get(4), span)?;
         self.state_blocks += 1;
+        self.note_units(&[Unit::States(self.state_blocks)]);
         Ok(Value::States(States { a, b, c, d }.into()))
     }
 
@@ -214,7 +262,12 @@ impl Expander<'_> {
         let mut side = |node: &Node| {
             let number = self.value(node)?.as_number().filter(|x| x.im.is_zero());
             let whole = number.and_then(|x| usize::try_from(small_integer(&x.re)?).ok());
-            let refusal = || ExprError::new("a size is a positive whole number", &node.span);
+            let refusal = || {
+                ExprError::new(
+                    format!("a size is a whole number from 1 to {}", crate::limits::MATRIX_SIDE),
+                    &node.span,
+                )
+            };
             whole.filter(|side| *side > 0).ok_or_else(refusal)
         };
         let (rows, columns) = (side(&arguments[0])?, side(&arguments[arguments.len() - 1])?);

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use dstab_arith::{Interval, Rational};
+use dstab_arith::{Interval, Number, Rational};
 use num_traits::{One, Zero};
 
 use super::grid::Grid;
@@ -273,12 +273,26 @@ impl Expander<'_> {
         let ratio = self.divide(complex(delay).into(), period.value.clone(), span)?;
         let ratio = self.lowest_terms(ratio, span)?;
         let periods = self.real_formula(&ratio, span)?.ok_or_else(|| not_rational(span))?;
-        let Some(range) = periods.precise_over(&self.scope.bounds) else {
+        // Exact bounds keep whole numbers whole, and floats know more of squares and roots.
+        let both = [
+            periods.precise_over(&self.scope.bounds),
+            Number::enclosed(periods.eval(&self.scope.ranges)),
+        ];
+        let narrower = |a: Number, b: Number| {
+            Number::between(a.lo().max(b.lo()).clone(), a.hi().min(b.hi()).clone())
+        };
+        let Some(range) = both.into_iter().flatten().reduce(narrower) else {
             return Err(ExprError::new("the dead time is no bounded number of periods", span)
                 .with_help("keep the range of the period above 0"));
         };
+        if range.hi() - range.lo().max(&Rational::ZERO) > limits::SAMPLED_SPAN.into() {
+            let message =
+                format!("a sampled dead time may vary by {} periods at most", limits::SAMPLED_SPAN);
+            return Err(ExprError::new(message, span));
+        }
         if *range.lo() < Rational::ZERO && !self.scope.is_grown {
-            return Err(ExprError::new("a dead time cannot be negative", span));
+            return Err(ExprError::new("a dead time cannot be negative", span)
+                .with_help("if it is not, write it so that each parameter appears once"));
         }
         check_power(range.hi(), span)?;
         self.is_bound_to_ranges |= !periods.is_constant();

@@ -8,6 +8,7 @@ mod cancel;
 mod forms;
 mod grid;
 mod hold;
+mod joined;
 mod minors;
 mod names;
 mod states;
@@ -16,6 +17,7 @@ mod tustin;
 use std::rc::Rc;
 
 use self::grid::Grid;
+pub(super) use self::joined::Unit;
 pub(super) use self::names::Known;
 use self::states::States;
 use super::Expander;

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Value;
 use super::grid::Grid;
+use super::{Unit, Value};
 use crate::expand::Expander;
 use crate::expand::fraction::Fraction;
 use crate::scope::Binding;
@@ -16,7 +16,7 @@ pub(in crate::expand) struct Known {
     value: Value,
     variable: Option<char>,
     period: Option<Formula>,
-    state_blocks: usize,
+    units: Vec<Unit>,
 }
 
 impl Expander<'_> {
@@ -63,22 +63,24 @@ impl Expander<'_> {
     fn shared(&mut self, expr: &Arc<Expr>, span: &Span) -> Result<Value> {
         let key = (Arc::as_ptr(expr) as usize, self.time);
         if !self.known.contains_key(&key) {
-            let outer =
-                (self.variable.take(), self.period.take(), std::mem::take(&mut self.state_blocks));
+            let outer = (self.variable.take(), self.period.take(), std::mem::take(&mut self.units));
             let value = self.embedded(expr)?;
             let known = Known {
                 value,
                 variable: self.variable,
                 period: self.period.take(),
-                state_blocks: self.state_blocks,
+                units: std::mem::take(&mut self.units),
             };
-            (self.variable, self.period, self.state_blocks) = outer;
+            (self.variable, self.period, self.units) = outer;
             self.known.insert(key, (expr.clone(), known));
         }
-        let Known { value, variable, period, state_blocks } = self.known[&key].1.clone();
+        let Known { value, variable, period, units } = self.known[&key].1.clone();
         period.map_or(Ok(()), |period| self.claim_period(&period, span))?;
         variable.map_or(Ok(()), |letter| self.claim(letter, span))?;
-        self.state_blocks += state_blocks.min(1);
+        self.note_units(&units);
+        if value.gain(self).is_none() {
+            self.note_units(&[Unit::Whole]);
+        }
         Ok(value)
     }
 

@@ -96,18 +96,26 @@ impl Expander<'_> {
         }
     }
 
-    /// The loop `h g` closed, with the output of `g`; `None` if `g` has feedthrough.
+    /// The loop `h g` closed, with the output of `g`; `None` if its feedthrough is no matrix of numbers.
     fn closed(&mut self, g: &States, h: &States, span: &Span) -> Result<Option<States>> {
-        if !g.d.is_zero() || g.order() == 0 {
-            return Ok(None);
-        }
         let open = self.chained(h, g, span)?;
-        let back = self.grid_product(&open.b, &open.c, span)?.negated();
-        let c = match h.order() {
+        let difference = self.grid_sum(&Grid::identity(open.d.columns), &open.d, span)?;
+        let Some(gain) = self.numeric_inverse(&difference, span)? else { return Ok(None) };
+        // The input of `g` is `gain u + back x`.
+        let back = self.grid_product(&gain, &open.c, span)?.negated();
+        let own = match h.order() {
             0 => g.c.clone(),
             order => Grid::zeros((g.c.shape().0, order)).beside(&g.c),
         };
-        Ok(Some(States { a: self.grid_sum(&open.a, &back, span)?, b: open.b, c, d: g.d.clone() }))
+        let mut times = |a: &Grid, b: &Grid| self.grid_product(a, b, span);
+        let (b, d) = (times(&open.b, &gain)?, times(&g.d, &gain)?);
+        let (moved, passed) = (times(&open.b, &back)?, times(&g.d, &back)?);
+        Ok(Some(States {
+            a: self.grid_sum(&open.a, &moved, span)?,
+            b,
+            c: self.grid_sum(&own, &passed, span)?,
+            d,
+        }))
     }
 
     /// `feedback(g, h)`, if it is of state spaces and gains.
@@ -142,9 +150,7 @@ impl Expander<'_> {
             None => self.transfer(h, span).and_then(|h| self.realised(&h, span))?,
         };
         let Some(h) = h else { return Ok(None) };
-        let closed =
-            if g.d.is_zero() { self.closed(&g, &h, span)? } else { self.closed(&h, &g, span)? };
-        Ok(closed.map(|states| states.a))
+        Ok(self.closed(&g, &h, span)?.map(|states| states.a))
     }
 
     /// A companion form for each entry, if together they have just the poles of `matrix`.

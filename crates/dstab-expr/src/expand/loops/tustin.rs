@@ -61,6 +61,13 @@ impl Expander<'_> {
         for (part, exponent) in self.written_whole(poles) {
             let degree = Self::ascending(&part).ok_or_else(|| not_rational(span))?.len() - 1;
             let image = self.bilinear_series(&part, degree, period, span)?;
+            // The pole 2/T has no image, and would be lost.
+            let lead = image.top.0.get(&Key::power_of_s(degree.into())).cloned();
+            let at_infinity = || {
+                ExprError::new("`tustin` takes the pole at 2/T to infinity", span)
+                    .with_help("choose another period")
+            };
+            self.invert(lead.ok_or_else(at_infinity)?.into(), span)?;
             let inverse = self.invert(image, span)?;
             let power = self.raise(&inverse, exponent, span)?;
             product = self.multiply(product, power, span)?;

@@ -286,8 +286,12 @@ fn a_radius_over_many_parameters_closes() {
         perturbation = { B = [[0], ['1/m'], [0]], C = [[1, 0, 0]] }
         uncertain = { m = [240, 360], k = [14400, 17600], c = [800, 1200], a = [1, 2], b = [1, 2], T = [1, 2] }",
     );
-    let report =
-        dstab::radius(&problem.unwrap(), &Options::default().with_tolerance(1e-6), &Default::default()).unwrap();
+    let report = dstab::radius(
+        &problem.unwrap(),
+        &Options::default().with_tolerance(1e-6),
+        &Default::default(),
+    )
+    .unwrap();
     let known = 800.0 * (14400.0 / 360.0 - (800.0_f64 / 720.0).powi(2)).sqrt();
     assert!(crate::support::closes_on(report.bracket(), known, 1e-9), "{:?}", report.bracket());
 }

@@ -53,6 +53,11 @@ fn harmless_drop(family: &PolynomialFamily, set: &ParameterSet) -> Option<MultiP
     if !is_fit || !lead.variables().into_iter().any(is_uncertain) {
         return None;
     }
+    // Plainly away from zero, it has no drop to excuse.
+    let size = family.numeric.enclose(set.bounds()).last()?.re.abs();
+    if size.lo() > 1e-9 * size.hi() {
+        return None;
+    }
     let lead = family.exact.last()?.map(|c| c.re.clone());
     if let Some(sign) = touching_sign(&lead, family, set) {
         return Some(MultiPoly::constant(sign));

@@ -53,7 +53,7 @@ pub struct PolynomialFamily {
     pub(crate) exact: Arc<[MultiPoly<ComplexRational>]>,
     pub(crate) enclosed: Vec<MultiPoly<ComplexInterval>>,
     exponent: isize,
-    numeric: Coefficients,
+    pub(crate) numeric: Coefficients,
     /// A typical modulus of the roots, where a line is parted into a near and a far arc.
     pub(crate) scale: f64,
     /// Families whose product it is; none if it was not found to split.

@@ -6,8 +6,12 @@ use dstab_poly::{MultiPoly, Ring};
 use dstab_proof::{Reason, Verdict, Witness};
 
 use crate::Judgement;
-use crate::prove::parameters::float_set::{Ellipsoid, FloatSet as Shape};
+use crate::prove::parameters::float_set::{Ellipsoid, FloatSet};
 use crate::prove::parameters::norm::Norm;
+
+/// The corners of so many parameters are looked at, for a value below this part of its terms' size.
+const FEW_VARIABLES: usize = 6;
+const CLEARLY: f64 = 1e-13;
 
 /// Why some ranges are no set of parameters.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -53,7 +57,7 @@ pub struct ParameterSet {
     ranges: Vec<Range>,
     balls: Vec<Ball>,
     /// The same in floats.
-    shape: Shape,
+    shape: FloatSet,
 }
 
 fn abs(value: Rational) -> Rational {
@@ -243,9 +247,36 @@ impl ParameterSet {
             let range = Number::enclosed(atom.eval_where_defined(self.bounds()))?;
             Some([range.lo().clone(), range.hi().clone()])
         };
+        if self.seems_negative(polynomial) {
+            return false;
+        }
         let ranges = self.exact_bounds().into_iter().map(Some).chain(atoms.iter().map(enclosed));
         self.least_value(polynomial, atoms).is_some_and(|least| least >= Rational::ZERO)
             || polynomial.is_nonnegative_on(&ranges.map_while(|range| range).collect::<Vec<_>>())
+    }
+
+    /// Whether floats show a polynomial in a few parameters to be negative at a corner, which saves
+    /// trying to prove that it is not.
+    fn seems_negative(&self, polynomial: &MultiPoly<Rational>) -> bool {
+        let variables = polynomial.variables();
+        if variables.len() > FEW_VARIABLES
+            || variables.last().is_some_and(|&last| last >= self.len())
+        {
+            return false;
+        }
+        let terms: Vec<_> =
+            polynomial.terms().map(|(monomial, c)| (monomial, nearest_f64(c))).collect();
+        (0..1_usize << variables.len()).any(|corner| {
+            let power = |(variable, exponent): (usize, usize)| {
+                let (side, place) =
+                    (self.bounds()[variable], variables.partition_point(|&v| v < variable));
+                if corner >> place & 1 == 1 { side.hi() } else { side.lo() }.powi(exponent as i32)
+            };
+            let values =
+                terms.iter().map(|(monomial, c)| c * monomial.powers().map(power).product::<f64>());
+            let (sum, size) = values.fold((0.0, 0.0), |(sum, size), x| (sum + x, size + x.abs()));
+            sum < -CLEARLY * size - f64::MIN_POSITIVE.sqrt()
+        })
     }
 
     /// Whether [`nominal`](Self::nominal) is the nominal point itself.
@@ -290,7 +321,7 @@ impl ParameterSet {
         self.ranges.iter().enumerate().map(near).collect()
     }
 
-    pub(crate) fn shape(&self) -> &Shape {
+    pub(crate) fn shape(&self) -> &FloatSet {
         &self.shape
     }
 
@@ -322,7 +353,7 @@ impl ParameterSet {
     }
 
     /// The set grown by about `factor`; for guesses only.
-    pub(crate) fn approx_scaled(&self, factor: f64) -> Shape {
+    pub(crate) fn approx_scaled(&self, factor: f64) -> FloatSet {
         let mut shape = self.shape.approx_scaled(factor);
         for ([lo, hi], Range { stops: [floor, ceiling], .. }) in
             shape.inner.iter_mut().zip(&self.ranges)

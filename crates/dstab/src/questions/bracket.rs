@@ -15,7 +15,7 @@ pub(super) fn merged(own: &Bracket, other: &Bracket, tolerance: f64) -> (Bracket
     (Bracket::new(below.lower(), failure, own.reason().filter(|_| !is_closed).cloned()), from_other)
 }
 
-/// Whether its ends meet, or it has been proved as far as any search goes.
+/// Whether a margin's ends meet, or it has been proved as far as any search goes.
 pub(super) fn is_final(bracket: &Bracket) -> bool {
     bracket.reason().is_none() || bracket.lower() >= LARGEST_FACTOR
 }

@@ -49,10 +49,6 @@ impl Answer for RadiusReport {
         self.bracket.reason()
     }
 
-    fn is_final(&self) -> bool {
-        bracket::is_final(&self.bracket)
-    }
-
     fn merged(self, other: Self, task: &Task<'_>) -> Self {
         let (bracket, [proves, _]) =
             bracket::merged(&self.bracket, &other.bracket, task.options.tolerance());

@@ -251,8 +251,12 @@ impl ParameterSet {
             return false;
         }
         let ranges = self.exact_bounds().into_iter().map(Some).chain(atoms.iter().map(enclosed));
+        // Where no variable appears twice, the least value is exact.
+        let appearances: usize = polynomial.terms().map(|term| term.0.powers().count()).sum();
         self.least_value(polynomial, atoms).is_some_and(|least| least >= Rational::ZERO)
-            || polynomial.is_nonnegative_on(&ranges.map_while(|range| range).collect::<Vec<_>>())
+            || (appearances > polynomial.variables().len()
+                && polynomial
+                    .is_nonnegative_on(&ranges.map_while(|range| range).collect::<Vec<_>>()))
     }
 
     /// Whether floats show a polynomial in a few parameters to be negative at a corner, which saves

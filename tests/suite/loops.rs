@@ -427,3 +427,16 @@ fn blocks_that_square_each_other_end() {
         assert!(outcome.err().is_none_or(|error| error.stop().is_none()), "{first}");
     }
 }
+
+#[test]
+fn what_is_long_or_cancels_is_evaluated_as_written() {
+    // Each gain reaches 8.
+    let ranges: String =
+        "abcdef".chars().map(|name| format!("uncertain.{name} = [0.1, 0.2]\n")).collect();
+    let long = of_loop("'1/(s + 1)^3'", "'(a + b + c + d + e + f)^24'", &ranges);
+    assert_margin(&long, (8.0_f64.powf(1.0 / 24.0) - 0.9) / 0.3);
+    for gain in ["'1e-12/(1 - D)^12'", "'(0.01/(1 - D)^2)^3*(0.1/(1 - D))^6'"] {
+        let cancelling = of_loop("'1/(s + 1)^3'", gain, "uncertain.D = [0.85, 0.9]");
+        assert_margin(&cancelling, (0.125 - 0.1 / 8.0_f64.powf(1.0 / 12.0)) / 0.025);
+    }
+}

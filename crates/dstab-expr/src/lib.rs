@@ -4,6 +4,7 @@
 
 mod advice;
 mod builtin;
+mod cancellation;
 mod compose;
 mod constant;
 mod dead_time;

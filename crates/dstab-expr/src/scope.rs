@@ -186,7 +186,24 @@ impl Scope {
         expr: &Expr,
         budget: &Budget,
     ) -> Result<QuasiPolynomial, ExprError> {
-        Expander::new(self, budget).characteristic(expr)
+        let function = Expander::new(self, budget).characteristic(expr)?;
+        Ok(self.better_form(function, budget, |expander| expander.characteristic(expr)))
+    }
+
+    /// `function`; or if its coefficients cancel, what `expand` gives with sums of parameters kept whole.
+    fn better_form(
+        &self,
+        function: QuasiPolynomial,
+        budget: &Budget,
+        expand: impl FnOnce(Expander<'_>) -> Result<QuasiPolynomial, ExprError>,
+    ) -> QuasiPolynomial {
+        let other = function
+            .cancels(&self.ranges)
+            .then(|| expand(Expander::keeping_sums(self, budget)).ok());
+        other
+            .flatten()
+            .filter(|other| other.has_terms_like(&function) && !other.cancels(&self.ranges))
+            .unwrap_or(function)
     }
 
     /// Expands `Dp Dc + Np Nc`, for unity negative feedback around `Np/Dp` and `Nc/Dc`.
@@ -196,7 +213,8 @@ impl Scope {
         controller: &Expr,
         budget: &Budget,
     ) -> Result<QuasiPolynomial, ExprError> {
-        Expander::new(self, budget).feedback(plant, controller)
+        let function = Expander::new(self, budget).feedback(plant, controller)?;
+        Ok(self.better_form(function, budget, |expander| expander.feedback(plant, controller)))
     }
 
     /// The same loop, as a state matrix where that is the better form.
@@ -206,7 +224,13 @@ impl Scope {
         controller: &Expr,
         budget: &Budget,
     ) -> Result<ClosedLoop, ExprError> {
-        Expander::new(self, budget).loop_of(plant, controller)
+        Ok(match Expander::new(self, budget).loop_of(plant, controller)? {
+            ClosedLoop::Function(function) => {
+                let expand = |expander: Expander<'_>| expander.feedback(plant, controller);
+                ClosedLoop::Function(self.better_form(*function, budget, expand).into())
+            }
+            states => states,
+        })
     }
 
     /// The entries, row by row, and the number of columns of the matrix that `expr` stands for. It

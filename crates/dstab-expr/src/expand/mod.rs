@@ -48,6 +48,8 @@ pub(crate) struct Expander<'a> {
     condensed: HashMap<RealPoly, RealPoly>,
     /// Not once other variables are numbered after them.
     may_add_atoms: bool,
+    /// Whether each sum of parameters is one atom.
+    keeps_sums: bool,
     factors: Factors,
     /// Which text is being expanded.
     side: Side,
@@ -83,6 +85,7 @@ impl<'a> Expander<'a> {
             atom_numbers: HashMap::new(),
             condensed: HashMap::new(),
             may_add_atoms: true,
+            keeps_sums: false,
             factors: Factors::default(),
             side: Side::Function,
             meetings: Vec::new(),
@@ -100,6 +103,11 @@ impl<'a> Expander<'a> {
             minors: 0,
             depth: 0,
         }
+    }
+
+    /// One that does not multiply out a sum of parameters.
+    pub(crate) fn keeping_sums(scope: &'a Scope, budget: &'a Budget) -> Self {
+        Self { keeps_sums: true, ..Self::new(scope, budget) }
     }
 
     pub(crate) fn constant(mut self, expr: &Expr) -> Result<Constant> {
@@ -181,7 +189,10 @@ impl<'a> Expander<'a> {
             Kind::Sum(all) if all.len() == 1 && all[0].inverted => {
                 self.value(&all[0].value)?.typed_at(&all[0].value.span).negated()
             }
-            Kind::Sum(all) => self.sum(all, span)?,
+            Kind::Sum(all) => match self.keeps_sums.then(|| self.typed_formula(node)).flatten() {
+                Some(whole) if !whole.is_constant() => self.of_formula(whole, span)?,
+                _ => self.sum(all, span)?,
+            },
             Kind::Product(all) => self.product(all, span)?,
             Kind::Power(pair) => self.power(pair, span)?,
             Kind::Call(function, argument) => self.call(*function, argument, span)?,

@@ -301,3 +301,31 @@ fn a_nominal_member_without_roots_does_not_hide_the_others() {
     // The root is (3 - k)/(k - 1), and is at infinity for the nominal k.
     assert_eq!(verdict(&problem("(k - 1)*z + k - 3", "uncertain.k = [0.9, 1.1]")), "unstable");
 }
+
+#[test]
+fn a_gain_of_either_sign_behind_a_dead_time_is_mapped() {
+    // The root at the origin comes first on both sides, at g k = -1/2.
+    let rest = "design.k = [-3, 5]\nuncertain = { g = [-0.39, 1.2], L = [0.474, 1.027] }";
+    assert_area(&problem("s + 0.5 + g*k*exp(-L*s)", rest), 1e-3, 0.5 / 1.2 + 0.5 / 0.39, 1e-9);
+}
+
+#[test]
+fn a_common_dead_time_beside_one_that_starts_at_zero_changes_nothing() {
+    let rest = "design.k = [-1, 3]\nuncertain.L = { nominal = 0, range = [0, 1] }";
+    assert_area(&problem("(s + k*exp(-L*s))*exp(-0.65*s)", rest), 1e-3, FRAC_PI_2, 1e-9);
+}
+
+#[test]
+fn no_method_takes_a_neighbour_for_an_irrational_nominal_member() {
+    for sign in [1, -1] {
+        let text =
+            format!("system.A = [['-1e-20 + {sign}*(a^2 - 3)']]\nuncertain.a = 'sqrt(3) +- 0.05'");
+        for method in [Method::Auto, Method::Sweep, Method::Lmi] {
+            assert_ne!(
+                bracket_by(method, &Problem::parse(&text).unwrap()).upper(),
+                Some(0.0),
+                "{method}"
+            );
+        }
+    }
+}

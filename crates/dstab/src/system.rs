@@ -90,14 +90,14 @@ impl System {
         region: Region,
         set: &ParameterSet,
     ) -> Result<Self, Error> {
-        // A dead time that all terms share has no roots.
-        let function = match function.terms() {
-            [first, others @ ..]
-                if !first.delay().is_zero()
-                    && others.iter().all(|x| x.delay() == first.delay()) =>
-            {
-                function.advanced_by(first.delay())
-            }
+        // The dead time that all terms share has no roots.
+        let delays = || function.terms().iter().map(|term| term.delay());
+        let is_least = |least: &&_| {
+            delays().all(|x| x == *least || set.keeps_sign(&(x - *least), function.atoms()))
+        };
+        let function = match delays().all(|delay| !delay.is_zero()).then(|| delays().find(is_least))
+        {
+            Some(Some(least)) => function.advanced_by(least),
             _ => function.clone(),
         };
         if function.as_polynomial().is_none() {

@@ -9,6 +9,8 @@ use crate::prove::bound::examiner::{Clearance, Examiner};
 use crate::prove::parameters::float_set::{Ellipsoid, FloatSet};
 use crate::prove::parameters::norm::Slopes;
 
+/// A direction all but ignores an axis if it has less than this part along it.
+const NEGLECT: f64 = 1e-4;
 /// The plane is scaled by at most this, so that its square is finite.
 const LARGEST_ASPECT: f64 = 1e140;
 /// And by at least this.
@@ -189,6 +191,13 @@ pub(crate) fn ball_multipliers(
     let factor = sum(&|k| slopes[k] * in_box(k)) / sum(&|k| in_box(k) * in_box(k));
     let tangent: Slopes = normal.iter().map(|n| n * factor).collect();
     [gradient, tangent]
+}
+
+/// The real axis, if `direction` all but ignores it. Near a real point of the boundary the imaginary
+/// part is tiny and so outweighs the real one, although that may keep its sign.
+pub(crate) fn neglected_axis(direction: Complex64) -> Option<Complex64> {
+    (direction.re != 0.0 && direction.re.abs() < NEGLECT * direction.im.abs())
+        .then(|| direction.re.signum().into())
 }
 
 impl Examiner<'_> {

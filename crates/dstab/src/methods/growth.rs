@@ -36,8 +36,13 @@ pub(super) fn margin(
     decide: impl Fn(&Rational) -> Result<Verdict, Error>,
 ) -> Result<MarginReport, Error> {
     let (problem, nominal) = (task.problem, nominal_verdict(task, budget)?);
-    if let Verdict::Unstable(witness) = nominal {
-        return Ok(MarginReport::new(Bracket::new(0.0, Some((0.0, witness)), None), method));
+    if nominal.witness().is_some() {
+        // Beside an irrational nominal member, its witness fails only at a small positive factor.
+        let bracket =
+            margin_by(&task.set, task.options.tolerance(), budget, nominal.clone(), |_, _| {
+                nominal.clone()
+            });
+        return Ok(MarginReport::new(bracket, method));
     }
     if problem.parameters().is_empty() && !problem.is_perturbed() {
         return Err(nothing_uncertain());

@@ -7,7 +7,7 @@ use smallvec::smallvec;
 use super::atlas::{Atlas, Piece};
 use super::enclosure::{Enclosure, Layout, LowerBound};
 use crate::propose::blame::Blame;
-use crate::propose::direction::{Target, ball_multipliers, propose};
+use crate::propose::direction::{Target, ball_multipliers, neglected_axis, propose};
 use crate::propose::split::Split;
 use crate::prove::parameters::float_set::{Ellipsoid, FloatSet};
 use crate::prove::parameters::norm::{Linear, Slopes};
@@ -95,6 +95,13 @@ impl<'a> Examiner<'a> {
         }
         let proposed = propose(&self.enclosure, layout, shape, target, piece.hint);
         let mut clearance = self.clear_along(proposed, piece, target.is_some());
+        if let Some(axis) = neglected_axis(proposed).filter(|_| !clearance.is_everywhere()) {
+            let other = self.clear_along(axis, piece, target.is_some());
+            if other.is_everywhere() && other.offset.is_finite() {
+                return Some(other);
+            }
+            clearance = self.clear_along(proposed, piece, target.is_some());
+        }
         if !clearance.is_everywhere()
             && let Some(bernstein) = &layout.bernstein
             && bernstein.excludes_zero(&self.enclosure.expansion, &mut self.tensors)

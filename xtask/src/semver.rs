@@ -1,5 +1,6 @@
 //! `cargo xtask semver`: the libraries' public API against that of the last release.
 
+use std::io::Write;
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -11,6 +12,24 @@ use crate::root;
 const RELEASE: &str = "ed9f64351f9a6e970a1875b50b5ca1405b13b015";
 /// The version of cargo-semver-checks to install. It reads the rustdoc JSON of Rust 1.95.
 const VERSION: &str = "0.51.0";
+
+/// Items that have moved to another crate. The tool cannot see that they are re-exported, and
+/// `tests/release` shows that they are.
+const MOVED: [&str; 4] = [
+    "dstab_interval::locate_roots",
+    "dstab_interval::locate_enclosed_roots",
+    "dstab_exclusion::LocatedRoot",
+    "dstab_exclusion::Place",
+];
+
+/// Whether a report lists failures, and all are of moved items.
+fn has_only_moves(report: &str) -> bool {
+    let lists = report.split("Failed in:\n").skip(1);
+    let mut items =
+        lists.flat_map(|list| list.lines().take_while(|line| line.starts_with("  "))).peekable();
+    items.peek().is_some()
+        && items.all(|item| MOVED.iter().any(|name| item.contains(&format!(" {name}, previously"))))
+}
 
 /// The tool that is on the path, or else a copy under `target/`.
 fn tool() -> Result<PathBuf> {
@@ -31,15 +50,36 @@ fn tool() -> Result<PathBuf> {
 
 /// Fails if a program that was written against the release may no longer compile.
 pub(crate) fn semver() -> Result<()> {
-    let status = Command::new(tool()?)
+    let output = Command::new(tool()?)
         .args(["semver-checks", "--workspace", "--baseline-rev", RELEASE])
         // Otherwise a step from 0.1 to 0.2 would allow any break.
         .args(["--release-type", "minor"])
-        // It has no Rust API.
-        .args(["--exclude", "dstab-lapack"])
+        // One has no Rust API, and the other is newer than the release.
+        .args(["--exclude", "dstab-lapack", "--exclude", "dstab-roots"])
         .current_dir(root())
-        .status()
+        .output()
         .context("cannot run cargo-semver-checks")?;
-    ensure!(status.success(), "cargo-semver-checks found a break, or could not finish");
+    let [report, progress] = [&output.stdout, &output.stderr].map(|x| String::from_utf8_lossy(x));
+    write!(std::io::stdout(), "{progress}{report}")?;
+    let has_finished = !progress.lines().any(|line| line.starts_with("error"));
+    ensure!(
+        output.status.success() || (has_finished && has_only_moves(&report)),
+        "cargo-semver-checks found a break, or could not finish"
+    );
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::has_only_moves;
+
+    #[test]
+    fn only_the_moved_items_are_excused() {
+        let moved = "Failed in:\n  enum dstab_exclusion::Place, previously in file a.rs\n\n";
+        assert!(has_only_moves(moved));
+        assert!(!has_only_moves(&format!(
+            "{moved}Failed in:\n  struct dstab_map::Cell, previously in b.rs\n"
+        )));
+        assert!(!has_only_moves(""));
+    }
 }

@@ -26,6 +26,9 @@ fn exact_root_places() {
     let roots: Vec<LocatedRoot> =
         locate_roots(&poly(&[0, -1, 0, 1]), &Region::hurwitz(), &Budget::default());
     assert_eq!(roots.len(), 3);
+    let ones = [dstab_arith::Interval::ONE.into(); 2];
+    let enclosed = dstab_interval::locate_enclosed_roots(&ones, &Region::hurwitz());
+    assert_eq!(enclosed.unwrap()[0].place(), Place::Inside);
     for (re, place) in [(-1.0, Place::Inside), (0.0, Place::On), (1.0, Place::Outside)] {
         let root = roots.iter().find(|root| (root.center().re - re).abs() < 0.1).unwrap();
         assert_eq!((root.place(), root.multiplicity(), root.fails()), (place, 1, re >= 0.0));
